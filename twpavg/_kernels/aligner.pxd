@@ -1,0 +1,24 @@
+from .series cimport Path, Series, intp
+from .simd cimport MAX_LANES
+from .solver cimport Problem, Solver
+from .workspace cimport Buffer, Pulse
+
+
+cdef class Aligner:
+    cdef Solver solver
+    cdef Pulse pulse
+    cdef int lanes
+    cdef bint symmetric
+    cdef intp radius
+    cdef double slope
+    cdef Problem[MAX_LANES] problems
+    cdef intp[MAX_LANES] labels
+    cdef Buffer[MAX_LANES] band_buffers
+    cdef Buffer[MAX_LANES] path_buffers
+
+    cdef int load(self, int lane, Series x, Series y, intp label) except -1 nogil
+    cdef int run(self, int n_pairs, bint want_path) except -1 nogil
+    cdef double distance(self, int lane) noexcept nogil
+    cdef Path path(self, int lane) noexcept nogil
+    cdef int set_band(self, int lane) except -1 nogil
+    cdef int refuse(self, int lane) except -1 nogil

@@ -1,0 +1,17 @@
+from collections.abc import Callable
+
+from .._series import Floats, Indices
+
+class NoPathError(Exception): ...
+
+class Aligner:
+    def __init__(
+        self,
+        squared: bool,
+        radius: int,
+        slope: float,
+        table: tuple[Indices, Indices, Floats, Indices] | None,
+        symmetric: bool,
+        budget: int,
+        poll: Callable[[], None],
+    ) -> None: ...

@@ -1,0 +1,119 @@
+"""Aligning pairs: their canonical order, scale and band, and the choice of kernel."""
+
+from libc.math cimport INFINITY, sqrt
+
+from . cimport bands
+from .series cimport compare, magnitude, safe_scale
+from .solver cimport step_back
+from .workspace cimport release, reserve
+
+from .patterns import PatternSolver
+from .wavefront import WavefrontSolver
+
+
+class NoPathError(Exception):
+    """No path joins a pair. The arguments are its label and its two lengths."""
+
+
+cdef class Aligner:
+    """Aligns up to `lanes` pairs at a time: `load` each, `run`, then read the results.
+
+    It owns scratch memory, so each thread needs its own.
+
+    Parameters
+    ----------
+    squared : whether the local cost is the squared Euclidean distance.
+    radius : of the Sakoe-Chiba band, or -1.
+    slope : of the Itakura parallelogram, or 0.
+    table : a step pattern as `PatternSolver` takes it, or None for the default.
+    symmetric : whether the pattern treats x and y alike.
+    budget : bytes of directions to keep before using checkpoints.
+    poll : called now and then with the GIL; it may raise to stop the work.
+    """
+
+    def __cinit__(self, bint squared, intp radius, double slope, table, bint symmetric,
+                  intp budget, poll):
+        self.pulse = Pulse(poll)
+        if table is None:
+            self.solver = WavefrontSolver(self.pulse, squared, budget)
+        else:
+            self.solver = PatternSolver(self.pulse, squared, budget, table)
+        self.lanes = self.solver.isa.lanes
+        self.radius = radius
+        self.slope = slope
+        self.symmetric = symmetric
+
+    def __dealloc__(self):
+        cdef int lane
+        for lane in range(MAX_LANES):
+            release(&self.band_buffers[lane])
+            release(&self.path_buffers[lane])
+
+    cdef int load(self, int lane, Series x, Series y, intp label) except -1 nogil:
+        """Set a lane's pair. The series must outlive `run`; `label` names them in an error."""
+        cdef Problem* problem = &self.problems[lane]
+        cdef intp size = 2 * (x.length + y.length - 1)
+        self.labels[lane] = label
+        # Ties are broken the same way for (x, y) and (y, x) if both are solved in one order.
+        problem.swapped = self.symmetric and compare(x, y) > 0
+        problem.x = y if problem.swapped else x
+        problem.y = x if problem.swapped else y
+        problem.scale = safe_scale(max(magnitude(x), magnitude(y)))
+        problem.cost = INFINITY
+        problem.end = <intp*>reserve(&self.path_buffers[lane], size, sizeof(intp)) + size
+        problem.point = problem.end
+        step_back(problem, problem.x.length - 1, problem.y.length - 1)
+        if self.radius >= 0 or self.slope > 0:
+            self.set_band(lane)
+        return self.pulse.beat(16 * size * x.channels)
+
+    cdef int set_band(self, int lane) except -1 nogil:
+        cdef Problem* problem = &self.problems[lane]
+        cdef intp n = problem.x.length, m = problem.y.length
+        cdef intp* first = <intp*>reserve(&self.band_buffers[lane], 2 * (n + m), sizeof(intp))
+        cdef intp* last = first + n
+        cdef intp* tops = last + n
+        cdef intp* bottoms = tops + m
+        problem.first = first
+        problem.last = last
+        if self.radius >= 0:
+            bands.sakoe_chiba(n, m, min(self.radius, n + m), first, last)
+        elif problem.swapped:
+            bands.itakura(n, m, self.slope, first, last)
+            if not bands.is_connected(n, m, first, last):
+                self.refuse(lane)
+        else:
+            bands.itakura(m, n, self.slope, tops, bottoms)
+            if not bands.is_connected(m, n, tops, bottoms):
+                self.refuse(lane)
+            bands.transpose(m, n, tops, bottoms, first, last)
+        return 0
+
+    cdef int refuse(self, int lane) except -1 nogil:
+        cdef Problem* problem = &self.problems[lane]
+        with gil:
+            lengths = (problem.x.length, problem.y.length)
+            raise NoPathError(self.labels[lane], *(lengths[::-1] if problem.swapped else lengths))
+
+    cdef int run(self, int n_pairs, bint want_path) except -1 nogil:
+        """Align the pairs in the first `n_pairs` lanes."""
+        cdef int lane
+        if n_pairs > 1 and self.solver.gains_from_batch(self.problems, n_pairs):
+            return self.solver.solve(self.problems, n_pairs, want_path)
+        for lane in range(n_pairs):
+            self.solver.solve(&self.problems[lane], 1, want_path)
+            if self.problems[lane].cost == INFINITY:
+                self.refuse(lane)
+        return 0
+
+    cdef double distance(self, int lane) noexcept nogil:
+        cdef Problem* problem = &self.problems[lane]
+        return (sqrt(problem.cost) if self.solver.squared else problem.cost) / problem.scale
+
+    cdef Path path(self, int lane) noexcept nogil:
+        """Give a lane's path, in the caller's order. It lasts until the lane is loaded again."""
+        cdef Problem* problem = &self.problems[lane]
+        cdef Path path
+        path.points = problem.point
+        path.length = (problem.end - problem.point) // 2
+        return path

@@ -1,0 +1,187 @@
+"""Entry points for many pairs, which fill the aligner's lanes in turn.
+
+Pair k is series `pairs[k, 0]` of one set and series `pairs[k, 1]` of another. The sets named
+`*_features` are aligned; the others hold the values that are averaged.
+"""
+
+from libc.math cimport sqrt
+
+from . cimport paths
+from .aligner cimport Aligner
+from .series cimport Path, Series, intp
+from .sets cimport SeriesView
+
+import numpy as np
+
+
+cdef class Reader:
+    """Takes what it needs from each aligned pair."""
+
+    cdef int read(self, intp k, Path path, double distance) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+
+cdef int align_all(Aligner aligner, x_features, y_features, const intp[:, ::1] pairs,
+                   bint want_path, Reader reader) except -1:
+    cdef SeriesView x = SeriesView(x_features), y = SeriesView(y_features)
+    cdef const intp[::1] order = by_lengths(x_features, y_features, np.asarray(pairs))
+    cdef intp k, done = 0
+    cdef int lane, count
+    with nogil:
+        while done < order.shape[0]:
+            count = <int>min(<intp>aligner.lanes, order.shape[0] - done)
+            for lane in range(count):
+                k = order[done + lane]
+                aligner.load(lane, x.get(pairs[k, 0]), y.get(pairs[k, 1]), k)
+            aligner.run(count, want_path)
+            for lane in range(count):
+                reader.read(order[done + lane], aligner.path(lane), aligner.distance(lane))
+            done += count
+    return 0
+
+
+cdef by_lengths(x, y, pairs):
+    """Order the pairs so that those that share the lanes have like lengths."""
+    n, m = x.lengths[pairs[:, 0]], y.lengths[pairs[:, 1]]
+    return np.lexsort((np.maximum(n, m), np.minimum(n, m)))
+
+
+cpdef enum Measure:
+    PHASE, TAM, DTW
+
+
+cdef class Measurer(Reader):
+    cdef const intp[::1] measures
+    cdef double[:, ::1] out
+
+    cdef int read(self, intp k, Path path, double distance) except -1 nogil:
+        cdef intp column
+        for column in range(self.measures.shape[0]):
+            if self.measures[column] == PHASE:
+                self.out[k, column] = paths.phase_distance(path)
+            elif self.measures[column] == TAM:
+                self.out[k, column] = paths.generalized_tam(path)
+            else:
+                self.out[k, column] = distance
+        return 0
+
+
+def measure(Aligner aligner, x_features, y_features, pairs, measures):
+    """Give a row for each pair, with a column for each of `measures`."""
+    cdef Measurer reader = Measurer()
+    result = np.empty((len(pairs), len(measures)))
+    reader.measures = np.array(measures, dtype=np.intp)
+    reader.out = result
+    align_all(aligner, x_features, y_features, pairs, set(measures) != {DTW}, reader)
+    return result
+
+
+cdef class Blender(Reader):
+    cdef SeriesView series
+    cdef const intp[:, ::1] pairs
+    cdef const double[::1] shares
+    cdef double[:, ::1] values
+    cdef const intp[::1] starts, lengths
+
+    cdef int read(self, intp k, Path path, double distance) except -1 nogil:
+        paths.blend(
+            path, self.series.get(self.pairs[k, 0]), self.series.get(self.pairs[k, 1]),
+            self.shares[k], False, &self.values[self.starts[k], 0], self.lengths[k],
+        )
+        return 0
+
+
+def blend(Aligner aligner, features, series, pairs, shares, out):
+    """Write the mean of pair k to series k of `out`; `shares[k]` is its second series' weight."""
+    cdef Blender reader = Blender()
+    reader.series = SeriesView(series)
+    reader.pairs = pairs
+    reader.shares = shares
+    reader.values, reader.starts, reader.lengths = out
+    align_all(aligner, features, features, pairs, True, reader)
+
+
+cdef against_one(series):
+    pairs = np.zeros((len(series.lengths), 2), dtype=np.intp)
+    pairs[:, 1] = np.arange(len(pairs))
+    return pairs
+
+
+cdef class Warper(Reader):
+    cdef SeriesView series
+    cdef double[:, ::1] first, times
+    cdef double[:, :, ::1] values
+
+    cdef int read(self, intp k, Path path, double distance) except -1 nogil:
+        paths.warp(
+            path, self.series.get(k), &self.first[k, 0], &self.times[k, 0], &self.values[k, 0, 0]
+        )
+        return 0
+
+
+def warp(Aligner aligner, centre_features, features, series):
+    """Give each series' first time, mean time and mean value at each sample of one centre."""
+    cdef Warper reader = Warper()
+    shape = (len(series.lengths), centre_features.lengths[0])
+    result = np.empty(shape), np.empty(shape), np.empty((*shape, series.values.shape[1]))
+    reader.series = SeriesView(series)
+    reader.first, reader.times, reader.values = result
+    align_all(aligner, centre_features, features, against_one(series), True, reader)
+    return result
+
+
+cdef class Puller(Reader):
+    cdef SeriesView series
+    cdef const double[:, ::1] centre
+    cdef const double[::1] weights
+    cdef double scale
+    cdef bint squared
+    cdef double total
+    cdef double[::1] stiffness
+    cdef double[:, ::1] pull
+
+    cdef int read(self, intp k, Path path, double distance) except -1 nogil:
+        cdef Series y = self.series.get(k)
+        cdef intp p, t, c
+        cdef const double* value
+        cdef double gap, norm, weight = self.weights[k]
+        distance *= self.scale
+        self.total += weight * distance * distance
+        if distance == 0 and not self.squared:
+            return 0
+        cdef double mean_gap = distance / path.length
+        for p in range(path.length):
+            t = path.points[2 * p]
+            value = y.values + path.points[2 * p + 1] * y.channels
+            if not self.squared:
+                norm = 0
+                for c in range(y.channels):
+                    gap = (value[c] - self.centre[t, c]) * self.scale
+                    norm += gap * gap
+                weight = self.weights[k] * distance / max(sqrt(norm), mean_gap)
+            self.stiffness[t] += weight
+            for c in range(y.channels):
+                self.pull[t, c] += weight * (value[c] - self.centre[t, c]) * self.scale
+        return 0
+
+
+def pull(Aligner aligner, centre_features, features, centre, series, weights, double scale):
+    """Sum, over the series, the squared DTW distance and a quadratic model of it at `centre`.
+
+    Returns the sum, and each sample's stiffness and pull: the model is least at
+    `centre + pull / stiffness / scale`. Under the Euclidean cost, a point weighs its series'
+    distance over its own gap, as in Weiszfeld's step toward a median. A gap counts as at least
+    the path's mean gap, or a sample would stick to whichever value it is nearest.
+    """
+    cdef Puller reader = Puller()
+    stiffness, pulls = np.zeros(len(centre)), np.zeros(centre.shape)
+    reader.series = SeriesView(series)
+    reader.centre = centre
+    reader.weights = weights
+    reader.scale = scale
+    reader.squared = aligner.solver.squared
+    reader.stiffness = stiffness
+    reader.pull = pulls
+    align_all(aligner, centre_features, features, against_one(series), True, reader)
+    return reader.total, stiffness, pulls

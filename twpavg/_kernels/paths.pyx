@@ -1,0 +1,131 @@
+"""What is read off a warping path: its profile and measures, a mean, and a warped series."""
+
+from libc.math cimport NAN, ceil, sqrt
+
+from .series cimport between, read_at
+
+
+cdef inline intp lag(const intp* point) noexcept nogil:
+    return point[1] - point[0]
+
+
+cdef inline intp in_phase_time(const intp* point) noexcept nogil:
+    return point[0] + point[1]
+
+
+cdef inline double lag_within(const intp* step, intp k) noexcept nogil:
+    """Interpolate the lag at k units of in-phase time into the step that starts at a point."""
+    cdef intp span = in_phase_time(step + 2) - in_phase_time(step)
+    return lag(step) + <double>((lag(step + 2) - lag(step)) * k) / span
+
+
+cdef void fill_profile(Path path, double* profile) noexcept nogil:
+    """Algorithm 2."""
+    cdef intp p, k, tau
+    cdef const intp* step
+    profile[0] = 0
+    for p in range(path.length - 1):
+        step = path.points + 2 * p
+        tau = in_phase_time(step)
+        for k in range(1, in_phase_time(step + 2) - tau + 1):
+            profile[tau + k] = lag_within(step, k)
+
+
+cdef double phase_distance(Path path) noexcept nogil:
+    """Equation 5, without storing the profile."""
+    cdef intp p, k, span
+    cdef const intp* step
+    cdef double phi, total = 0
+    for p in range(path.length - 1):
+        step = path.points + 2 * p
+        span = in_phase_time(step + 2) - in_phase_time(step)
+        if (span - 1) * (lag(step + 2) - lag(step)) == 0:  # one value, or several equal ones
+            phi = lag(step + 2)
+            total += span * phi * phi
+        else:
+            for k in range(1, span + 1):
+                phi = lag_within(step, k)
+                total += phi * phi
+    return sqrt(total)
+
+
+cdef double generalized_tam(Path path) noexcept nogil:
+    """Equation 8, as one fraction of whole numbers so that rounding cannot leave [0, 3]."""
+    cdef intp p, change, variation = 0
+    cdef const intp* end = path.points + 2 * (path.length - 1)
+    cdef double longer = max(end[0], end[1]), shorter = min(end[0], end[1])
+    if shorter == 0:
+        return NAN
+    for p in range(path.length - 1):
+        change = lag(path.points + 2 * p + 2) - lag(path.points + 2 * p)
+        variation += max(change, -change)
+    return (
+        (2 * longer + shorter) * variation - (2 * longer - shorter) * (longer - shorter)
+    ) / (2 * longer * shorter)
+
+
+cdef void blend(
+    Path path, Series x, Series y, double share, bint round_up, double* mean, intp length
+) noexcept nogil:
+    """Average a pair in time and in value, giving y the weight `share` and x the rest.
+
+    Sample t of the mean is read where the weighted mean of the path's two times is t, or at the
+    path's end. With `round_up`, times between samples are rounded up, as in Equation 10.
+    """
+    cdef intp t, c, channels = x.channels
+    cdef const intp* point = path.points
+    cdef const intp* before = point
+    cdef const intp* end = path.points + 2 * (path.length - 1)
+    cdef double time = 0, previous = 0, time_x, time_y, a, b
+    for t in range(length):
+        while time < t and point < end:
+            before = point
+            point += 2
+            previous = time
+            time = point[0] + share * lag(point)
+        time_x = point[0]
+        time_y = point[1]
+        if time > t:
+            time_x -= (time - t) * (point[0] - before[0]) / (time - previous)
+            time_y -= (time - t) * (point[1] - before[1]) / (time - previous)
+            if round_up:
+                time_x = ceil(time_x)
+                time_y = ceil(time_y)
+        for c in range(channels):
+            a = read_at(x, time_x, c)
+            b = read_at(y, time_y, c)
+            mean[t * channels + c] = between((1 - share) * a + share * b, a, b)
+
+
+cdef void warp(Path path, Series y, double* first, double* times, double* values) noexcept nogil:
+    """For each sample of x, give the first and mean time and the mean value of y that meet it.
+
+    Where the path skips a sample of x, they are interpolated.
+    """
+    cdef intp p = 0, q, k, t, c, channels = y.channels
+    cdef const intp* points = path.points
+    cdef const intp* step
+    cdef double value, total
+    while p < path.length:
+        t = points[2 * p]
+        q = p + 1
+        total = points[2 * p + 1]
+        while q < path.length and points[2 * q] == t:
+            total += points[2 * q + 1]
+            q += 1
+        first[t] = points[2 * p + 1]
+        times[t] = total / (q - p)
+        for c in range(channels):
+            value = y.values[points[2 * p + 1] * channels + c]
+            total = 0
+            for k in range(p + 1, q):
+                total += y.values[points[2 * k + 1] * channels + c] - value
+            values[t * channels + c] = value + total / (q - p)
+        if q < path.length:
+            step = points + 2 * (q - 1)
+            for k in range(t + 1, step[2]):
+                first[k] = step[1] + <double>((k - t) * (step[3] - step[1])) / (step[2] - t)
+                times[k] = first[k]
+                for c in range(channels):
+                    values[k * channels + c] = read_at(y, times[k], c)
+        p = q

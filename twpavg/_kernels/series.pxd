@@ -1,0 +1,82 @@
+# The plain structures that the kernels share, and the arithmetic on one series.
+
+from libc.math cimport fabs, frexp, ldexp
+
+
+ctypedef Py_ssize_t intp
+
+
+cdef struct Series:
+    const double* values  # [sample][channel]
+    intp length
+    intp channels
+
+
+cdef struct Path:
+    const intp* points  # [point][0] indexes x, and [point][1] indexes y
+    intp length
+
+
+cdef inline Series as_series(const double* values, intp length, intp channels) noexcept nogil:
+    cdef Series series
+    series.values = values
+    series.length = length
+    series.channels = channels
+    return series
+
+
+cdef inline int compare(Series a, Series b) noexcept nogil:
+    """Give the canonical order: by length, then by the first value that differs."""
+    cdef intp k
+    if a.length != b.length:
+        return -1 if a.length < b.length else 1
+    for k in range(a.length * a.channels):
+        if a.values[k] != b.values[k]:
+            return -1 if a.values[k] < b.values[k] else 1
+    return 0
+
+
+cdef inline double magnitude(Series series) noexcept nogil:
+    """Find the largest absolute value."""
+    cdef intp k = 0, size = series.length * series.channels
+    cdef double a = 0, b = 0, c = 0, d = 0
+    while k + 4 <= size:
+        a = max(a, fabs(series.values[k]))
+        b = max(b, fabs(series.values[k + 1]))
+        c = max(c, fabs(series.values[k + 2]))
+        d = max(d, fabs(series.values[k + 3]))
+        k += 4
+    while k < size:
+        a = max(a, fabs(series.values[k]))
+        k += 1
+    return max(a, b, c, d)
+
+
+cdef inline double safe_scale(double largest) noexcept nogil:
+    """Choose a power of two, so an exact factor, under which squares stay in range."""
+    cdef int exponent = 0
+    if largest == 0 or 1e-30 < largest < 1e30:
+        return 1
+    frexp(largest, &exponent)
+    return ldexp(1, min(-exponent, 1000))
+
+
+cdef inline double between(double value, double a, double b) noexcept nogil:
+    return min(max(value, min(a, b)), max(a, b))
+
+
+cdef inline double read_at(Series series, double time, intp channel) noexcept nogil:
+    """Read a series between samples: the cubic through four, clamped to the nearest two.
+
+    Half way, its weights are (-1, 9, 9, -1) / 16. Past either end the series goes on straight.
+    """
+    cdef intp i = <intp>time, stride = series.channels
+    cdef const double* at = series.values + i * stride + channel
+    cdef double f = time - i
+    if f == 0 or i + 1 >= series.length:
+        return at[0]
+    cdef double rise = at[stride] - at[0]
+    cdef double bend_before = rise - (at[0] - at[-stride]) if i > 0 else 0
+    cdef double bend_after = at[2 * stride] - at[stride] - rise if i + 2 < series.length else 0
+    cdef double bend = ((2 - f) * bend_before + (1 + f) * bend_after) * (1.0 / 6)
+    return between(at[0] + f * (rise - (1 - f) * bend), at[0], at[stride])

@@ -1,0 +1,47 @@
+from .series cimport Series, intp
+from .simd cimport twp_isa
+from .workspace cimport Buffer, Pulse
+
+
+cdef struct Problem:
+    Series x  # down the rows
+    Series y  # along the columns
+    bint swapped  # whether x is the caller's y
+    double scale  # the factor on both series
+    const intp* first  # the band, or NULL
+    const intp* last
+    double cost  # out: of the best path, at that scale; infinite if there is none
+    intp i  # the cell that backtracking has reached
+    intp j
+    intp* point  # out: that cell's place in the path, which is written from its end
+    intp* end
+
+
+cdef inline void step_back(Problem* problem, intp i, intp j) noexcept nogil:
+    """Put a cell at the front of the path."""
+    problem.i = i
+    problem.j = j
+    problem.point -= 2
+    problem.point[problem.swapped] = i
+    problem.point[1 - problem.swapped] = j
+
+
+cdef class Solver:
+    cdef const twp_isa* isa
+    cdef Pulse pulse
+    cdef bint squared
+    cdef intp budget
+    cdef Problem* problems
+    cdef int n_problems
+    # Set by `prepare`:
+    cdef intp n_stages
+    cdef intp* offsets  # the bytes of directions before each stage, and their total
+    cdef double* state  # all that a stage needs from those before it
+    cdef intp state_size
+    cdef Buffer offsets_buffer, state_buffer, directions_buffer, cuts_buffer, checkpoints_buffer
+
+    cdef int solve(self, Problem* problems, int n_problems, bint want_path) except -1 nogil
+    cdef bint gains_from_batch(self, const Problem* problems, int n_problems) noexcept nogil
+    cdef int prepare(self) except -1 nogil
+    cdef int advance(self, intp start, intp stop, unsigned char* directions) except -1 nogil
+    cdef void trace(self, intp start, const unsigned char* directions) noexcept nogil

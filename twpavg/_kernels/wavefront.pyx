@@ -1,0 +1,231 @@
+"""The default step pattern: one pair along anti-diagonals, or a batch with one pair per lane.
+
+A stage is a strip of rows. dispatch.h describes how its rows sit in the vectors.
+"""
+
+from libc.math cimport INFINITY
+
+from .series cimport intp
+from .simd cimport MAX_LANES, TILE, twp_strip
+from .solver cimport Problem, Solver, step_back
+from .workspace cimport Buffer, release, reserve
+
+
+cdef enum:
+    # A batch's directions should stay in the cache. Longer pairs fill the vectors on their own.
+    BATCH_BYTES = 1 << 20
+
+
+cdef inline intp first_column(const Problem* problem, intp row) noexcept nogil:
+    return 0 if problem.first == NULL else problem.first[row]
+
+
+cdef inline intp last_column(const Problem* problem, intp row) noexcept nogil:
+    return problem.y.length - 1 if problem.last == NULL else problem.last[row]
+
+
+cdef inline void fill(double* values, intp count, double value) noexcept nogil:
+    cdef intp k
+    for k in range(count):
+        values[k] = value
+
+
+cdef class WavefrontSolver(Solver):
+    cdef twp_strip strip
+    cdef intp height  # rows in a strip
+    cdef double* x  # [strip][channel][slot]
+    cdef intp* starts  # each strip's first step
+    cdef intp* row_bits  # where each row's direction bit for column 0 would be
+    cdef Buffer x_buffer, y_buffer, starts_buffer, row_bits_buffer
+
+    def __dealloc__(self):
+        release(&self.x_buffer)
+        release(&self.y_buffer)
+        release(&self.starts_buffer)
+        release(&self.row_bits_buffer)
+
+    cdef bint gains_from_batch(self, const Problem* problems, int n_problems) noexcept nogil:
+        cdef intp k, n, width, rows = 0, widest = 0, height = TILE * self.isa.lanes
+        cdef double steps_apart = 0
+        for k in range(n_problems):
+            n = problems[k].x.length
+            width = last_column(&problems[k], n // 2) - first_column(&problems[k], n // 2) + 1
+            steps_apart += <double>((n + height - 1) // height) * (width + height)
+            rows = max(rows, n)
+            widest = max(widest, width)
+        cdef double steps_together = <double>((rows + TILE - 1) // TILE) * (widest + TILE)
+        return steps_together < steps_apart and steps_together * self.isa.lanes < BATCH_BYTES
+
+    cdef int prepare(self) except -1 nogil:
+        cdef intp k, n = 0, m = 0, lanes = self.isa.lanes
+        for k in range(self.n_problems):
+            n = max(n, self.problems[k].x.length)
+            m = max(m, self.problems[k].y.length)
+        self.strip.one_pair = self.n_problems == 1
+        self.strip.channels = self.problems[0].x.channels
+        self.strip.squared = self.squared
+        self.height = TILE * lanes if self.strip.one_pair else TILE
+        self.n_stages = (n + self.height - 1) // self.height
+
+        # The row above the matrix is infinite, but for a zero on the first cell's diagonal.
+        cdef intp width = 1 if self.strip.one_pair else lanes
+        self.state_size = (m + 2 * self.height) * width
+        self.state = <double*>reserve(&self.state_buffer, self.state_size, sizeof(double))
+        fill(self.state, self.state_size, INFINITY)
+        self.strip.edge = self.state + self.height * width
+        fill(self.strip.edge - width, width, 0)
+
+        self.lay_out_rows()
+        self.lay_out_columns(m)
+        return self.plan_strips()
+
+    cdef int lay_out_rows(self) except -1 nogil:
+        cdef intp lanes = self.isa.lanes, channels = self.strip.channels
+        cdef intp s, k, r, c, row, slots = TILE * lanes, size = self.n_stages * channels * slots
+        cdef const Problem* problem
+        cdef double* x = <double*>reserve(&self.x_buffer, size, sizeof(double))
+        self.x = x
+        fill(x, size, 0)
+        for k in range(lanes if self.strip.one_pair else self.n_problems):
+            problem = &self.problems[0 if self.strip.one_pair else k]
+            for c in range(channels):
+                row = k * TILE if self.strip.one_pair else 0
+                for s in range(self.n_stages):
+                    for r in range(min(<intp>TILE, problem.x.length - row)):
+                        x[(s * channels + c) * slots + r * lanes + k] = (
+                            problem.x.values[(row + r) * channels + c] * problem.scale
+                        )
+                    row += self.height
+        return 0
+
+    cdef int lay_out_columns(self, intp m) except -1 nogil:
+        cdef intp lanes = self.isa.lanes, channels = self.strip.channels
+        cdef intp k, at, size = (TILE + m + self.height) * channels * lanes
+        cdef const Problem* problem
+        cdef double* lane
+        cdef double scale
+        cdef double* y = <double*>reserve(&self.y_buffer, size, sizeof(double))
+        fill(y, size, INFINITY)
+        y += TILE * channels * lanes
+        self.strip.y = y
+        for k in range(lanes if self.strip.one_pair else self.n_problems):
+            problem = &self.problems[0 if self.strip.one_pair else k]
+            lane = y + k + (k * TILE * channels * lanes if self.strip.one_pair else 0)
+            scale = problem.scale
+            for at in range(problem.y.length * channels):
+                lane[at * lanes] = problem.y.values[at] * scale
+        return 0
+
+    cdef int plan_strips(self) except -1 nogil:
+        """Find the steps that each strip takes, and where its directions go."""
+        cdef intp s, k, q, top, bottom, start, stop, lanes = self.isa.lanes
+        cdef const Problem* problem
+        self.offsets = <intp*>reserve(&self.offsets_buffer, self.n_stages + 1, sizeof(intp))
+        self.starts = <intp*>reserve(&self.starts_buffer, self.n_stages, sizeof(intp))
+        self.row_bits = <intp*>reserve(
+            &self.row_bits_buffer, self.n_stages * self.height, sizeof(intp)
+        )
+        self.offsets[0] = 0
+        for s in range(self.n_stages):
+            top = s * self.height
+            start = -1
+            stop = 0
+            for k in range(self.n_problems):
+                problem = &self.problems[k]
+                bottom = min(top + self.height, problem.x.length) - 1
+                if bottom >= top:
+                    if start < 0 or first_column(problem, top) < start:
+                        start = first_column(problem, top)
+                    stop = max(stop, last_column(problem, bottom) + bottom - top + 1)
+            self.starts[s] = start
+            self.offsets[s + 1] = self.offsets[s] + (stop - start) * lanes
+            for q in range(self.height):
+                self.row_bits[top + q] = (
+                    8 * (self.offsets[s] + (q - start) * lanes)
+                    + q % TILE * 2 * lanes + q // TILE * self.isa.lane_stride
+                )
+        return 0
+
+    cdef inline intp slot(self, intp k, intp q) noexcept nogil:
+        """Give the slot of row q of the strip, in problem k."""
+        return q % TILE * self.isa.lanes + q // TILE + k
+
+    cdef void set_band(self, intp top, intp* inside_start, intp* inside_stop) noexcept nogil:
+        """Give each slot its band, and narrow the range of steps to those with every slot in."""
+        cdef intp k, q, first, last
+        cdef const Problem* problem
+        for k in range(self.n_problems):
+            problem = &self.problems[k]
+            for q in range(min(self.height, problem.x.length - top)):
+                first = problem.first[top + q] + q
+                last = problem.last[top + q] + q
+                self.strip.centre[self.slot(k, q)] = 0.5 * (first + last)
+                self.strip.radius[self.slot(k, q)] = 0.5 * (last - first + 1)
+                inside_start[0] = max(inside_start[0], first)
+                inside_stop[0] = min(inside_stop[0], last + 1)
+
+    cdef int advance(self, intp start, intp stop, unsigned char* directions) except -1 nogil:
+        cdef intp s, slots = TILE * self.isa.lanes
+        fill(self.strip.centre, slots, 0)
+        fill(self.strip.radius, slots, INFINITY)
+        for s in range(start, stop):
+            self.strip.x = self.x + s * self.strip.channels * slots
+            self.strip.bits = directions
+            if directions != NULL:
+                self.strip.bits += self.offsets[s] - self.offsets[start]
+            self.sweep(s)
+            self.pulse.beat((self.offsets[s + 1] - self.offsets[s]) * TILE * self.strip.channels)
+        return 0
+
+    cdef void sweep(self, intp s) noexcept nogil:
+        """Sweep one strip, pausing where it enters or leaves the band's border or a pair ends."""
+        cdef intp k, q, pause, lanes = self.isa.lanes, top = s * self.height
+        cdef intp t = self.starts[s]
+        cdef intp stop = t + (self.offsets[s + 1] - self.offsets[s]) // lanes
+        cdef intp inside_start = t, inside_stop = stop
+        cdef intp[MAX_LANES] ends
+        cdef bint inside
+
+        fill(self.strip.total, TILE * lanes, INFINITY)
+        fill(self.strip.diagonal, TILE * lanes, INFINITY)
+        if self.strip.one_pair:
+            self.strip.diagonal[0] = self.strip.edge[t - 1]
+            # When a segment is swept again, the path has already left the later columns.
+            stop = min(stop, self.problems[0].j + self.height)
+        else:
+            for k in range(lanes):
+                self.strip.diagonal[k] = self.strip.edge[(t - 1) * lanes + k]
+        if self.problems[0].first != NULL:
+            self.set_band(top, &inside_start, &inside_stop)
+        for k in range(self.n_problems):
+            q = self.problems[k].x.length - 1 - top
+            ends[k] = self.problems[k].y.length + q if 0 <= q < self.height else -1
+
+        while t < stop:
+            inside = inside_start <= t < inside_stop
+            pause = min(stop, inside_stop if inside else inside_start if t < inside_start else stop)
+            for k in range(self.n_problems):
+                if t < ends[k] < pause:
+                    pause = ends[k]
+            self.isa.sweep_strip(&self.strip, t, pause, not inside)
+            t = pause
+            for k in range(self.n_problems):
+                if t == ends[k]:
+                    q = self.problems[k].x.length - 1 - top
+                    self.problems[k].cost = self.strip.total[self.slot(k, q)]
+
+    cdef void trace(self, intp start, const unsigned char* directions) noexcept nogil:
+        cdef intp k, bit, diagonal, up, top = start * self.height
+        cdef intp column_bits = 8 * self.isa.lanes, plane = self.isa.plane_stride
+        cdef intp lane_bit
+        cdef const intp* row_bits = self.row_bits
+        cdef Problem at
+        for k in range(self.n_problems):
+            at = self.problems[k]
+            lane_bit = k * self.isa.lane_stride - 8 * self.offsets[start]
+            while at.i >= top and at.i + at.j > 0:
+                bit = row_bits[at.i] + at.j * column_bits + lane_bit
+                diagonal = directions[bit >> 3] >> (bit & 7) & 1
+                up = directions[(bit + plane) >> 3] >> ((bit + plane) & 7) & 1
+                step_back(&at, at.i - (diagonal | up), at.j - (diagonal | (up ^ 1)))
+            self.problems[k] = at
