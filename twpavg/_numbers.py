@@ -1,0 +1,91 @@
+"""Getting real numbers out of the containers that users hold. `_validation` checks their shape."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import issparse
+
+REAL_KINDS = "biuf"
+
+
+class RaggedError(ValueError):
+    """The container's items differ in shape."""
+
+
+def is_pandas(data: Any, kind: str) -> bool:
+    """Tell whether this is a pandas `kind`, without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(data, getattr(pandas, kind))
+
+
+def as_numbers(data: Any, name: str) -> NDArray[Any]:
+    """Give an array of a real type, with NaN where values are missing. An array is not copied."""
+    if type(data) is np.ndarray and data.dtype.kind in REAL_KINDS:
+        return data
+    if issparse(data):
+        raise TypeError(f"{name} is sparse, and time series must be dense. Use its .toarray().")
+    if is_pandas(data, "DataFrame"):
+        return _from_frame(data, name)
+    if is_pandas(data, "Series") and data.dtype.kind in REAL_KINDS:
+        return data.to_numpy(dtype=np.float64, na_value=np.nan)
+    if np.ma.isMaskedArray(data):
+        return np.where(np.ma.getmaskarray(data), np.nan, as_numbers(data.filled(0), name))
+    if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, _nested(data))):
+        data = [as_numbers(item, name) for item in data]
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise RaggedError(f"The items of {name} differ in shape; they must not.") from error
+
+    if array.dtype.kind in REAL_KINDS:
+        return array
+    if array.dtype.kind == "c":
+        raise ValueError(
+            f"Complex data not supported: {name} is complex. Pass its real and imaginary parts "
+            "as two channels, or its absolute value."
+        )
+    if array.dtype.kind not in "OUST":
+        raise TypeError(f"{name} has the type {array.dtype}. Convert it to real numbers.")
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be an array or a list, got {type(data).__name__}.")
+    return _from_objects(np.asarray(data, dtype=object), name)
+
+
+def _nested(items: list[Any] | tuple[Any, ...]) -> list[Any] | tuple[Any, ...]:
+    """Give the items if they are arrays, whose masks `np.asarray` would drop."""
+    return items if items and isinstance(items[0], np.ndarray) else ()
+
+
+def _from_frame(frame: Any, name: str) -> NDArray[Any]:
+    dtypes = set(frame.dtypes)
+    if len(dtypes) <= 1 and all(isinstance(d, np.dtype) and d.kind in REAL_KINDS for d in dtypes):
+        return np.asarray(frame.to_numpy())
+    columns = [as_numbers(column, f"column {label!r} of {name}") for label, column in frame.items()]
+    return np.column_stack(columns)
+
+
+def _from_objects(objects: NDArray[Any], name: str) -> NDArray[Any]:
+    missing = getattr(sys.modules.get("pandas"), "NA", None)
+    numbers = np.empty(objects.shape)
+    for index, item in np.ndenumerate(objects):
+        if item is None or item is missing or item is np.ma.masked:
+            numbers[index] = np.nan
+            continue
+        if isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0:
+            raise RaggedError(f"{name} holds a sequence at {_place(index)}; it must hold numbers.")
+        try:
+            if isinstance(item, str | bytes | complex | np.complexfloating | np.datetime64):
+                raise TypeError("text, dates and complex numbers are not converted")
+            numbers[index] = float(item)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise TypeError(
+                f"{name} holds {item!r} at {_place(index)}, which is not a real number ({error}). "
+                "Remove or convert it."
+            ) from None
+    return numbers
+
+
+def _place(index: tuple[int, ...]) -> str:
+    return f"position {index[0]}" if len(index) == 1 else f"row {index[0]}, position {index[1]}"

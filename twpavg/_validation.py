@@ -1,0 +1,236 @@
+"""Every form of input becomes the internal form here, once."""
+
+import warnings
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils import assert_all_finite, column_or_1d
+from sklearn.utils.multiclass import check_classification_targets
+
+from ._kernels import sets
+from ._numbers import RaggedError, as_numbers, is_pandas
+from ._series import Dataset, Floats, Packed
+
+LARGEST = 1e290
+"""The largest size of a value. It leaves room for sums along any path and over any data set."""
+
+_ONE_SERIES = (
+    "{name} looks like one series, and a data set is needed. Reshape your data to "
+    "(n_series, length), or pass [{name}] to make a data set of one series."
+)
+
+
+def check_series(x: Any, name: str, n_channels: int | None = None) -> Floats:
+    """Give one series as float64 of shape (length, channels), without its padding."""
+    array = _with_channel_axis(_series_numbers(x, name), 1, name, n_channels)
+    if array.shape[1] > array.shape[0] and n_channels is None:
+        _doubt_layout(name, len(array), array.shape[1], fix=f"{name}.T")
+    if not (array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned):
+        array = np.array(array, dtype=np.float64, order="C")
+    length = sets.unpadded_length(array, LARGEST)
+    if length == 0:
+        _explain_values(array, name)
+    return array[:length]
+
+
+def check_pair(x: Any, y: Any, n_channels: int | None = None) -> tuple[Floats, Floats]:
+    """Give two series with the same channels."""
+    x, y = check_series(x, "x", n_channels), check_series(y, "y", n_channels)
+    check_channels("y", y.shape[1], "x", x.shape[1])
+    return x, y
+
+
+def check_channels(name: str, n_channels: int, other: str, expected: int) -> None:
+    """Refuse series whose channels differ in number."""
+    if n_channels != expected:
+        raise ValueError(
+            f"{name} has {n_channels} channel(s), but {other} has {expected}. All series need the "
+            "same channels, in the shape (length, channels)."
+        )
+
+
+def check_dataset(
+    X: Any, name: str = "X", n_channels: int | None = None, first_row: int = 0
+) -> Dataset:
+    """Give a data set. Errors count its series from `first_row`."""
+    if isinstance(X, Dataset):
+        return X
+    source = _array_or_items(X, name)
+    read = _read_items if isinstance(source, list) else _read_array
+    data = replace(read(source, name, n_channels, first_row), name=name, first_row=first_row)
+
+    width = data.source.shape[1] if isinstance(data.source, np.ndarray) else data.lengths.max()
+    if n_channels is None and data.n_channels > width:
+        _doubt_layout(name, width, data.n_channels, fix=f"np.transpose({name}, (0, 2, 1))")
+    if width == 1 and len(data) > 1 and not data.has_channel_axis:
+        raise ValueError(f"With 1 feature(s) a row, {_ONE_SERIES.format(name=name)}")
+    return _without_padding(data)
+
+
+def check_shape(shape: tuple[int, ...], name: str) -> None:
+    """Refuse an array that cannot be a data set."""
+    if shape[:1] == (0,):
+        raise ValueError(f"{name} has no series. At least one is needed.")
+    if len(shape) == 1:
+        raise ValueError(_ONE_SERIES.format(name=name))
+    if len(shape) not in (2, 3):
+        raise ValueError(
+            f"{name} must have the shape (n_series, length) or (n_series, length, channels), "
+            f"got {shape}."
+        )
+    if 0 in shape:
+        raise ValueError(
+            f"The series of {name} are empty: 0 feature(s) (shape={shape}) while a minimum of 1 "
+            "is required."
+        )
+
+
+def check_centre_and_dataset(
+    barycenter: Any, X: Any, n_channels: int | None = None
+) -> tuple[Dataset, Dataset]:
+    """Give a barycenter, as a set of one, and a data set with the same channels."""
+    centre = Dataset.of_one(check_series(barycenter, "barycenter", n_channels))
+    data = check_dataset(X, "X", n_channels)
+    check_channels("X", data.n_channels, "the barycenter", centre.n_channels)
+    return centre, data
+
+
+def check_weights(weights: Any, n_series: int, name: str = "sample_weight") -> Floats:
+    """Give one weight for each series: none negative, and not all zero."""
+    array = np.array(as_numbers(weights, name), dtype=np.float64)
+    if array.shape != (n_series,):
+        raise ValueError(
+            f"{name} must have one weight for each of the {n_series} series, "
+            f"got the shape {array.shape}."
+        )
+    bad = np.flatnonzero(~((array >= 0) & (array <= LARGEST)))
+    if len(bad):
+        raise ValueError(
+            f"{name}[{bad[0]}] is {array[bad[0]]}. Weights must be numbers from 0 to {LARGEST:g}."
+        )
+    if not array.any():
+        raise ValueError(f"Every weight in {name} is zero. At least one must be positive.")
+    return array
+
+
+def check_labels(y: Any, n_series: int) -> NDArray[Any]:
+    """Give one class label for each series."""
+    if y is None:
+        raise ValueError("A classifier requires y to be passed, but the target y is None.")
+    labels = column_or_1d(y, warn=True)
+    if len(labels) != n_series:
+        raise ValueError(f"y has {len(labels)} labels for {n_series} series. Give one for each.")
+    assert_all_finite(labels, input_name="y")
+    check_classification_targets(labels)
+    return labels
+
+
+def _array_or_items(X: Any, name: str) -> Any:
+    """Give an array of numbers, or a list with an item for each series."""
+    if isinstance(X, list | tuple) and X:
+        return list(X)
+    if is_pandas(X, "DataFrame") and X.shape[1] == 1:
+        column = X.iloc[:, 0]
+        X = column if len(column) and np.ndim(column.iloc[0]) else X
+    try:
+        array = as_numbers(X, name)
+    except RaggedError:
+        if getattr(X, "ndim", 1) != 1:
+            raise
+        return list(X)
+    check_shape(array.shape, name)
+    return array
+
+
+def _read_array(array: Any, name: str, n_channels: int | None, first_row: int) -> Dataset:
+    padded = _with_channel_axis(array, 2, f"each series of {name}", n_channels)
+    n, width, n_channels = padded.shape
+    lengths = np.full(n, width, dtype=np.intp)
+    ready = padded.dtype == np.float64 and padded.flags.c_contiguous and padded.flags.aligned
+    source = Packed.from_padded(padded, lengths) if ready else padded
+    return Dataset(source, np.arange(n, dtype=np.intp), lengths, n_channels, array.ndim == 3)
+
+
+def _read_items(items: Any, name: str, n_channels: int | None, first_row: int) -> Dataset:
+    if all(np.isscalar(item) and not isinstance(item, str) for item in items):
+        raise ValueError(_ONE_SERIES.format(name=name))
+    series: list[NDArray[Any]] = []
+    has_channel_axis = False
+    for k, item in enumerate(items, first_row):
+        label = f"series {k} of {name}"
+        array = _series_numbers(item, label)
+        has_channel_axis |= array.ndim == 2
+        series.append(_with_channel_axis(array, 1, label, n_channels))
+        check_channels(label, series[-1].shape[1], f"series {first_row}", series[0].shape[1])
+    data = Dataset.from_packed(Packed.from_list(series), name)
+    return replace(data, has_channel_axis=has_channel_axis)
+
+
+def _series_numbers(x: Any, name: str) -> NDArray[Any]:
+    array = as_numbers(x, name)
+    if array.ndim not in (1, 2):
+        raise ValueError(
+            f"{name} must have the shape (length,) or (length, channels), got {array.shape}."
+        )
+    if array.size == 0:
+        raise ValueError(f"{name} is empty. A series needs at least one sample.")
+    return array
+
+
+def _with_channel_axis(
+    array: NDArray[Any], axis: int, name: str, n_channels: int | None
+) -> NDArray[Any]:
+    """Add the channel axis if it is missing, restoring `n_channels` from flattened samples."""
+    if n_channels is None:
+        return array if array.ndim > axis else array[..., None]
+    if array.ndim > axis and array.shape[axis] > 1:
+        check_channels(name, array.shape[axis], "n_channels", n_channels)
+        return array
+    width = array.shape[axis - 1]
+    if width % n_channels:
+        raise ValueError(
+            f"n_channels={n_channels} does not divide the {width} values of {name}. Set it to the "
+            "number of channels that the series had before they were flattened."
+        )
+    return array.reshape(*array.shape[: axis - 1], width // n_channels, n_channels)
+
+
+def _doubt_layout(name: str, length: int, n_channels: int, fix: str) -> None:
+    message = (
+        f"{name} reads as {length} sample(s) of {n_channels} channels: time must come before "
+        f"channels. If it comes after them, as in aeon, pass {fix}."
+    )
+    if length == 1:
+        raise ValueError(message)
+    warnings.warn(message, UserWarning, stacklevel=4)
+
+
+def _without_padding(data: Dataset) -> Dataset:
+    lengths = np.concatenate([sets.unpadded_lengths(b, LARGEST) for b in data.loaded_blocks()])
+    if not lengths.all():
+        k = int(lengths.argmin())
+        _explain_values(data.series(k), data.label(k))
+    source = (
+        data.source._replace(lengths=lengths) if isinstance(data.source, Packed) else data.source
+    )
+    return replace(data, source=source, lengths=lengths)
+
+
+def _explain_values(series: Floats, name: str) -> NoReturn:
+    """Say why `sets.unpadded_length` refused a series."""
+    if np.isnan(series).all():
+        raise ValueError(f"{name} is all NaN or masked. Remove it.")
+    position, channel = np.argwhere(~(np.abs(series) <= LARGEST))[0]
+    value = series[position, channel]
+    place = f"position {position}" + (f", channel {channel}" if series.shape[1] > 1 else "")
+    if np.isnan(value):
+        raise ValueError(
+            f"{name} has NaN or a masked value at {place}. They may only pad the end of a series, "
+            "in all its channels. Fill the gap first, for instance with "
+            "tslearn.preprocessing.TimeSeriesImputer."
+        )
+    if np.isinf(value):
+        raise ValueError(f"{name} has infinity at {place}. Replace it with a finite value.")
+    raise ValueError(f"{name} has {value:g} at {place}. Rescale the data to within ±{LARGEST:g}.")

@@ -1,0 +1,1 @@
+"""Aligning series: the options, the warping path and its profile."""

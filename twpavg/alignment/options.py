@@ -1,0 +1,57 @@
+"""The alignment options: declared and checked here, and nowhere else."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .._parameters import check_choice, check_names
+from .._series import Floats
+from .constraints import check_band
+from .descriptors import check_descriptor
+from .plan import Alignment
+from .step_patterns import StepPattern, check_step_pattern, is_symmetric, kernel_table
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class AlignmentOptions:
+    """The options as the user gave them. docs/alignment.md explains each."""
+
+    local_cost: str = "euclidean"
+    global_constraint: str | None = None
+    sakoe_chiba_radius: int | None = None
+    itakura_max_slope: float | None = None
+    step_pattern: str | StepPattern = "symmetric1"
+    descriptor: str | Callable[[Floats], Any] | None = None
+    reach: int | None = None
+
+
+OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
+
+
+def resolve(options: AlignmentOptions) -> Alignment:
+    """Check the options, and give the alignment that they describe."""
+    cost = check_choice(options.local_cost, "local_cost", ("euclidean", "sqeuclidean"))
+    pattern = check_step_pattern(options.step_pattern)
+    return Alignment(
+        squared=cost == "sqeuclidean",
+        band=check_band(
+            options.global_constraint, options.sakoe_chiba_radius, options.itakura_max_slope
+        ),
+        pattern=options.step_pattern,
+        table=kernel_table(pattern),
+        symmetric_pattern=is_symmetric(pattern),
+        descriptor=check_descriptor(options.descriptor, options.reach),
+    )
+
+
+DEFAULT_ALIGNMENT = resolve(AlignmentOptions())
+
+
+def check_options(options: Mapping[str, Any] | None) -> Alignment:
+    """Read a function's keywords or an estimator's `metric_params`."""
+    if options is not None and not isinstance(options, Mapping):
+        raise TypeError(f"metric_params must be a dict of options or None, got {options!r}.")
+    if not options:
+        return DEFAULT_ALIGNMENT
+    check_names(options, OPTION_NAMES)
+    return resolve(AlignmentOptions(**options))

@@ -1,0 +1,127 @@
+"""A checked alignment, and how it is handed to the kernels."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._kernels import single
+from .._kernels.aligner import Aligner, NoPathError
+from .._parallel import raise_if_stopped
+from .._series import Dataset, Floats, Indices, Packed
+from .constraints import Band
+from .descriptors import Descriptor, check_widths
+from .step_patterns import StepPattern, Table
+
+DIRECTIONS_BUDGET = 64 << 20
+"""The bytes of directions that one pair keeps before backtracking uses checkpoints."""
+
+TASK_CELLS = 30_000_000
+"""About how many cells one task sweeps: several milliseconds, so its overhead is small."""
+
+Names = Callable[[int], str]
+"""From a pair's number to the words for its two series."""
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """How series are aligned. `options.resolve` makes one."""
+
+    squared: bool
+    band: Band
+    pattern: str | StepPattern
+    table: Table | None
+    symmetric_pattern: bool
+    descriptor: Descriptor | None
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether exchanging x and y always mirrors the path. See `bands.itakura` for the slope."""
+        return self.symmetric_pattern and self.band.slope is None
+
+    def _aligner(self) -> Aligner:
+        radius, slope = self.band
+        return Aligner(
+            self.squared,
+            -1 if radius is None else radius,
+            slope or 0,
+            self.table,
+            self.symmetric_pattern,
+            DIRECTIONS_BUDGET,
+            raise_if_stopped,
+        )
+
+    @contextmanager
+    def aligner(self, names: Names) -> Iterator[Aligner]:
+        """Give an aligner for this thread, and explain any pair that it cannot join."""
+        try:
+            yield self._aligner()
+        except NoPathError as error:
+            pair, n, m = error.args
+            raise self._no_path(names(pair), n, m) from None
+
+    def _no_path(self, names: str, n: int, m: int) -> ValueError:
+        limits = {
+            "step_pattern": None if self.table is None else self.pattern,
+            "sakoe_chiba_radius": self.band.radius,
+            "itakura_max_slope": self.band.slope,
+        }
+        options = " and ".join(f"{k}={v!r}" for k, v in limits.items() if v is not None)
+        return ValueError(
+            f"No path joins {names}, of lengths {n} and {m}, under {options}. Allow more warping, "
+            "or resample the series to closer lengths."
+        )
+
+    def path(self, x: Floats, y: Floats, names: str = "x and y") -> tuple[Indices, float]:
+        """Give the best path of one pair, and its DTW distance."""
+        try:  # not `self.aligner`, whose overhead shows on short series
+            return single.align(self._aligner(), *self._describe_pair(x, y))
+        except NoPathError:
+            raise self._no_path(names, len(x), len(y)) from None
+
+    def distance(self, x: Floats, y: Floats) -> float:
+        """Give the DTW distance of one pair."""
+        with self.aligner(lambda pair: "x and y") as aligner:
+            return single.distance(aligner, *self._describe_pair(x, y))
+
+    def _describe_pair(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        if self.descriptor is not None:
+            x, y = self.descriptor(x, "x"), self.descriptor(y, "y")
+            check_widths(x.shape[1], y.shape[1])
+        return x, y
+
+    def features(self, data: Dataset, like: Packed | None = None) -> Packed:
+        """Load what is compared. It must be comparable with `like`."""
+        series = data.load()
+        if self.descriptor is None:
+            return series
+        described = [self.descriptor(x, data.label(k)) for k, x in enumerate(series.to_list())]
+        width = (described[0] if like is None else like.values).shape[1]
+        for features in described:
+            check_widths(features.shape[1], width)
+        return Packed.from_list(described)
+
+    def check_joinable(self, xs: Dataset, ys: Dataset) -> None:
+        """Refuse, before the work starts, sets whose most unequal lengths no path joins."""
+        if self.table is None and self.band.slope is None:
+            return
+        for i, j in (
+            (int(xs.lengths.argmin()), int(ys.lengths.argmax())),
+            (int(xs.lengths.argmax()), int(ys.lengths.argmin())),
+        ):
+            names = f"{xs.label(i)} and {ys.label(j)}"
+            with self.aligner(lambda pair, names=names: names) as aligner:  # type: ignore[misc]
+                single.distance(aligner, np.zeros((xs.lengths[i], 1)), np.zeros((ys.lengths[j], 1)))
+
+    def tasks(self, data: Dataset, others: Dataset) -> list[slice]:
+        """Cut `data` into runs, for each series to be aligned with all of `others`.
+
+        The cuts do not depend on the threads or the instruction set, so neither do sums over them.
+        """
+        n, m = int(data.lengths.max()), int(others.lengths.max())
+        width = m if self.band.radius is None else min(m, 2 * self.band.radius + abs(n - m) + 32)
+        pairs = TASK_CELLS // (n * width + 64 * (n + m))
+        if n * width < 1 << 20:  # short enough for the batch kernel: fill its lanes
+            pairs = max(pairs - pairs % 16, 16)
+        return data.slices(max(min(pairs // len(others), data.block_size, others.block_size), 1))

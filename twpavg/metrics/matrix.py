@@ -1,0 +1,70 @@
+"""Distances between many pairs, on the batch kernel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._kernels import batch
+from .._kernels.batch import Measure
+from .._memory import require_memory
+from .._parallel import Runner
+from .._series import Dataset, Floats
+from .._validation import check_channels
+from ..alignment.plan import Alignment
+
+
+def check_tam_length(length: int, name: str) -> None:
+    """Refuse a series for which Equation 8 would divide by zero."""
+    if length < 2:
+        raise ValueError(
+            f"TAM needs at least 2 samples in each series, and {name} has 1. "
+            "Use the Phase or the DTW distance for it."
+        )
+
+
+def require_matrix(n_rows: int, n_columns: int) -> None:
+    """Refuse a matrix of distances that cannot be held."""
+    require_memory(
+        n_rows * n_columns,
+        f"A matrix of {n_rows:,} by {n_columns:,} distances",
+        "Compute it in blocks, with pairwise(X[rows], Y) or twpavg.distributed.pairwise.",
+    )
+
+
+def measure_matrix(
+    xs: Dataset,
+    ys: Dataset | None,
+    measures: Sequence[Measure],
+    alignment: Alignment,
+    runner: Runner,
+) -> Floats:
+    """Measure each of `xs` against each of `ys`, or of `xs` again: (n_xs, n_ys, n_measures)."""
+    mirrored = ys is None and alignment.symmetric
+    ys = xs if ys is None else ys
+    require_matrix(len(xs) * len(measures), len(ys))
+    check_channels(ys.name, ys.n_channels, xs.name, xs.n_channels)
+    if Measure.TAM in measures:
+        for data in (xs, ys):
+            check_tam_length(data.lengths.min(), data.label(int(data.lengths.argmin())))
+    alignment.check_joinable(xs, ys)
+
+    # The smaller set is loaded once, and the larger one is read a task at a time.
+    side = int(len(ys) > len(xs))
+    large, small = (ys, xs) if side else (xs, ys)
+    held = alignment.features(small)
+    result = np.empty((len(xs), len(ys), len(measures)))
+
+    def measure_rows(rows: slice) -> None:
+        read = held.take(rows) if large is small else alignment.features(large[rows], like=held)
+        wanted = np.ones((len(read.lengths), len(small)), dtype=bool)
+        pairs = np.argwhere(np.triu(wanted, rows.start) if mirrored else wanted)
+        pairs = np.ascontiguousarray(pairs[:, ::-1] if side else pairs)
+        i, j = pairs.T + ([[0], [rows.start]] if side else [[rows.start], [0]])
+        with alignment.aligner(lambda k: f"{xs.label(i[k])} and {ys.label(j[k])}") as aligner:
+            x, y = (held, read) if side else (read, held)
+            result[i, j] = values = batch.measure(aligner, x, y, pairs, measures)
+        if mirrored:
+            result[j, i] = values
+
+    runner.map(measure_rows, alignment.tasks(large, small), "Measuring")
+    return result

@@ -1,0 +1,62 @@
+"""The Phase distance: how far apart two series are in time."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._kernels import single
+from .._kernels.batch import Measure
+from .._series import Floats
+from ..alignment.path import dtw_path
+from ..alignment.plan import Alignment
+from .base import Metric
+
+
+def phase_distance(x: ArrayLike, y: ArrayLike, **options: Any) -> float:
+    """Measure the Euclidean norm of the time warp profile (Equation 5).
+
+    Parameters
+    ----------
+    x, y : array-like of shape (length,) or (length, channels)
+        The series. Their lengths may differ.
+    **options
+        The :doc:`alignment options </alignment>`.
+
+    Returns
+    -------
+    distance : float
+        In samples. A flat series is at 0 from every series of its length.
+
+    Examples
+    --------
+    >>> from twpavg import phase_distance
+    >>> phase_distance([5, 0, 0], [5, 5, 0])
+    1.7320508075688772
+    """
+    return single.phase_distance(dtw_path(x, y, **options)[0])
+
+
+class PhaseDistance(Metric):
+    """The Phase distance as a callable metric with a fast `pairwise`.
+
+    It breaks the triangle inequality, so search for neighbours with ``algorithm="brute"``.
+
+    {parameters}
+
+    See Also
+    --------
+    phase_distance : The same for one pair, as a function.
+
+    Examples
+    --------
+    >>> from twpavg import PhaseDistance
+    >>> PhaseDistance().pairwise([[0, 5, 0, 0], [0, 0, 5, 0], [0, 3, 0, 0]]).round(2)
+    array([[0.  , 2.24, 0.  ],
+           [2.24, 0.  , 2.24],
+           [0.  , 2.24, 0.  ]])
+    """
+
+    _measure = Measure.PHASE
+
+    def _between(self, alignment: Alignment, x: Floats, y: Floats) -> float:
+        return single.phase_distance(alignment.path(x, y)[0])

@@ -1,0 +1,88 @@
+"""The generalized Time Alignment Measure: how much warping joins two series."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._kernels import single
+from .._kernels.batch import Measure
+from .._series import Floats
+from .._validation import check_pair
+from ..alignment.options import check_options, resolve
+from ..alignment.plan import Alignment
+from .base import Metric
+from .matrix import check_tam_length
+
+
+def generalized_tam(x: ArrayLike, y: ArrayLike, **options: Any) -> float:
+    """Measure the scaled total variation of the time warp profile (Equation 8).
+
+    Parameters
+    ----------
+    x, y : array-like of shape (length,) or (length, channels)
+        The series, of at least 2 samples each.
+    **options
+        The :doc:`alignment options </alignment>`.
+
+    Returns
+    -------
+    tam : float
+        From 0, for series that stay in step, to 3, for series that never advance together.
+
+    Examples
+    --------
+    >>> from twpavg import generalized_tam
+    >>> generalized_tam([0, 5, 0, 0], [0, 0, 5, 0])
+    1.0
+    """
+    return _tam(check_options(options), *check_pair(x, y))
+
+
+def _tam(alignment: Alignment, x: Floats, y: Floats) -> float:
+    check_tam_length(len(x), "x")
+    check_tam_length(len(y), "y")
+    return single.generalized_tam(alignment.path(x, y)[0])
+
+
+class GeneralizedTAM(Metric):
+    """The generalized TAM as a callable metric with a fast `pairwise`.
+
+    It breaks the triangle inequality, so search for neighbours with ``algorithm="brute"``.
+
+    {parameters}
+
+    See Also
+    --------
+    generalized_tam : The same for one pair, as a function.
+
+    Examples
+    --------
+    >>> from twpavg import GeneralizedTAM
+    >>> GeneralizedTAM().components([0, 1, 2], [0, 1, 1, 2, 2])
+    (0.5, 0.0)
+    """
+
+    _measure = Measure.TAM
+
+    def _between(self, alignment: Alignment, x: Floats, y: Floats) -> float:
+        return _tam(alignment, x, y)
+
+    def components(self, x: ArrayLike, y: ArrayLike) -> tuple[float, float]:
+        """Split the measure of one pair in two.
+
+        Parameters
+        ----------
+        x, y : array-like of shape (length,) or (length, channels)
+            The series, of at least 2 samples each.
+
+        Returns
+        -------
+        minimum : float
+            Γ_min, which the difference in length alone forces.
+        warping : float
+            Γ_w, the rest.
+        """
+        a, b = check_pair(x, y, self._checked_channels())
+        total = _tam(resolve(self), a, b)
+        minimum = abs(len(a) - len(b)) / (max(len(a), len(b)) - 1)
+        return minimum, total - minimum

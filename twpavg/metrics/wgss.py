@@ -1,0 +1,64 @@
+"""The within-group sum of squares, and the names that stand for metrics."""
+
+import math
+import sys
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._parameters import check_choice
+from .._validation import check_centre_and_dataset
+from .base import Metric
+from .dtw import DTWDistance
+from .phase import PhaseDistance
+from .tam import GeneralizedTAM
+
+METRICS: dict[str, type[Metric]] = {
+    "phase": PhaseDistance,
+    "tam": GeneralizedTAM,
+    "dtw": DTWDistance,
+}
+
+
+def check_metric(metric: Any) -> Metric:
+    """Give the metric object that a name or an object stands for."""
+    if isinstance(metric, Metric):
+        return metric
+    return METRICS[check_choice(metric, "metric", METRICS, also="an object like PhaseDistance()")]()
+
+
+def wgss(barycenter: ArrayLike, X: Any, metric: str | Metric = "phase") -> float:
+    """Sum the squared distances from a barycenter to its series (Equations 3 and 9).
+
+    A flat line has a Phase and TAM sum of 0, so report the DTW sum beside them.
+
+    Parameters
+    ----------
+    barycenter : array-like of shape (length,) or (length, channels)
+        The centre.
+    X : data set
+        The series.
+    metric : {"phase", "tam", "dtw"} or metric object, default="phase"
+        The distance. An object carries alignment options and `n_jobs`.
+
+    Returns
+    -------
+    total : float
+
+    Examples
+    --------
+    >>> from twpavg import wgss
+    >>> wgss([0, 4, 0], [[0, 5, 0], [0, 0, 2, 0]], "dtw")
+    5.0
+    """
+    metric = check_metric(metric)
+    distances = metric.pairwise(
+        *check_centre_and_dataset(barycenter, X, metric._checked_channels())
+    )
+    total = sum(distance * distance for distance in distances[0].tolist())
+    if distances.any() and not sys.float_info.min <= total < math.inf:
+        raise ValueError(
+            f"Distances of {distances.max():g} have squares outside the range of float64. "
+            "Rescale the data."
+        )
+    return total
