@@ -1,0 +1,138 @@
+"""What the barycenter estimators share: all that follows once `barycenter_` is found."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn import get_config
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._estimator import TimeSeriesEstimator
+from ._parallel import Runner
+from ._parameters import check_choice
+from ._series import Dataset, Floats
+from .alignment.options import DEFAULT_ALIGNMENT, check_options
+from .alignment.plan import Alignment
+from .averaging.features import OUTPUTS, feature_names, transform_series
+from .averaging.spread import spreads
+
+
+class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
+    """An estimator of one barycenter, which puts series on that barycenter's time scale."""
+
+    output: str
+    metric_params: dict[str, Any] | None
+    n_jobs: int | None
+    verbose: int
+    barycenter_: Floats
+    phase_std_: Floats
+    amplitude_std_: Floats
+
+    def _shared_parameters(self) -> tuple[Alignment, Runner]:
+        check_choice(self.output, "output", OUTPUTS)
+        return check_options(self.metric_params), Runner.checked(self.n_jobs, self.verbose)
+
+    def _finish_fit(
+        self, barycenter: Floats, data: Dataset, weights: Floats | None = None, **attributes: Any
+    ) -> None:
+        phase_std, amplitude_std = spreads(barycenter, data, weights, *self._shared_parameters())
+        self._set_fitted(
+            data.lengths.max(),
+            data.n_channels,
+            barycenter_=barycenter,
+            phase_std_=phase_std,
+            amplitude_std_=amplitude_std,
+            **attributes,
+        )
+
+    def warping_functions(self, X: Any) -> Floats:
+        """Find the time in each series that matches each sample of the barycenter.
+
+        Parameters
+        ----------
+        X : data set of n series
+            Of any lengths.
+
+        Returns
+        -------
+        times : ndarray of shape (n, length)
+            In samples; no row ever falls. Where several samples meet one, it is their mean time.
+        """
+        return self._describe(X, "times", check_options(self.metric_params))[0]
+
+    def transform(self, X: Any) -> Floats:
+        """Describe each series against the barycenter, as `output` says.
+
+        Parameters
+        ----------
+        X : data set of n series
+            Of any lengths.
+
+        Returns
+        -------
+        features : ndarray
+            ``"aligned"``: each series on the barycenter's time scale, of shape (n, length), or
+            (n, length, channels) if `X` has a channel axis. A data frame has them flat.
+
+            ``"phase"``: each series' lag at each barycenter sample, of shape (n, length).
+
+            ``"both"``: the two side by side, of shape (n, length * channels + length).
+
+            ``"distances"``: the Phase, TAM and DTW distance, of shape (n, 3).
+        """
+        features, has_channel_axis = self._describe(
+            X, self.output, check_options(self.metric_params)
+        )
+        if self.output == "aligned" and has_channel_axis and not self._gives_frames():
+            return features.reshape(len(features), *self.barycenter_.shape)
+        return features
+
+    def _describe(self, X: Any, output: str, alignment: Alignment) -> tuple[Any, bool]:
+        """Give `transform_series` of the data, and whether the data had a channel axis."""
+        _, runner = self._shared_parameters()
+        data = self._check_new_data(X)
+        features = transform_series(self.barycenter_, data, output, alignment, runner)
+        return features, data.has_channel_axis
+
+    def _gives_frames(self) -> bool:
+        """Tell whether `set_output` will put the result in a data frame, which has two axes."""
+        chosen = getattr(self, "_sklearn_output_config", {})
+        return chosen.get("transform", get_config()["transform_output"]) != "default"
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Give minus the mean squared Phase distance from the barycenter to the series.
+
+        It uses the default alignment whatever `metric_params` says. Otherwise a grid search would
+        pick the narrowest band, under which every series is in phase.
+
+        Parameters
+        ----------
+        X : data set
+            The series.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        score : float
+            Higher is better.
+        """
+        distances, _ = self._describe(X, "phase_distance", DEFAULT_ALIGNMENT)
+        return -float((distances**2).mean())
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[Any]:
+        """Name the columns of `transform`.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            Ignored: the columns are samples of the barycenter, not of the input.
+
+        Returns
+        -------
+        names : ndarray of str
+        """
+        check_is_fitted(self)
+        output = check_choice(self.output, "output", OUTPUTS)
+        return np.array(feature_names(output, *self.barycenter_.shape), dtype=object)

@@ -1,0 +1,42 @@
+"""What the estimators with several centres share."""
+
+from typing import Any
+
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
+
+from ._estimator import TimeSeriesEstimator
+from ._series import Floats, Indices
+from .centroids.space import Space, from_padded
+
+
+class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSeriesEstimator):
+    """An estimator that measures series against its centres."""
+
+    def _space(self) -> Space:
+        raise NotImplementedError
+
+    def _centres(self) -> Floats:
+        raise NotImplementedError
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self._centres())
+
+    def _nearest(self, X: Any) -> tuple[Indices, Floats]:
+        data = self._check_new_data(X)
+        return self._space().nearest(from_padded(self._centres()), data)
+
+    def transform(self, X: Any) -> Floats:
+        """Measure the distance from each centre to each series.
+
+        Parameters
+        ----------
+        X : data set of n series
+            Of any lengths.
+
+        Returns
+        -------
+        distances : ndarray of shape (n, n_centres)
+        """
+        data = self._check_new_data(X)
+        return self._space().distances(from_padded(self._centres()), data)

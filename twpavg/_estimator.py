@@ -1,0 +1,56 @@
+"""What every estimator shares: how fitted state is set, checked and stored."""
+
+from typing import Any
+
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from ._series import Dataset
+from ._validation import check_channels, check_dataset
+
+FORMAT_VERSION = 1
+"""Of pickled estimators. To change what they hold, raise it and migrate in `__setstate__`."""
+
+_FORMAT_KEY = "_twpavg_format"
+
+
+class TimeSeriesEstimator(BaseEstimator):
+    """An estimator whose fitted state is plain arrays and numbers, set all at once."""
+
+    n_features_in_: int
+    n_channels_in_: int
+
+    def _set_fitted(self, longest: int, n_channels: int, **attributes: Any) -> None:
+        """Replace all fitted state. It is a fit's last act, so a failed fit changes nothing."""
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        self.__dict__.update(attributes, n_features_in_=int(longest), n_channels_in_=n_channels)
+
+    def _check_new_data(self, X: Any) -> Dataset:
+        """Validate data for a fitted estimator. Lengths are free, and channels are not."""
+        check_is_fitted(self)
+        data = check_dataset(X)
+        self._check_channels(data.n_channels)
+        return data
+
+    def _check_channels(self, n_channels: int) -> None:
+        fitted = f"the data that {type(self).__name__} was fitted on"
+        check_channels("X", n_channels, fitted, self.n_channels_in_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), _FORMAT_KEY: FORMAT_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        if (version := state.pop(_FORMAT_KEY)) > FORMAT_VERSION:
+            raise ValueError(
+                f"This {type(self).__name__} was stored in format {version}, and this twpavg "
+                f"reads up to format {FORMAT_VERSION}. Upgrade twpavg."
+            )
+        super().__setstate__(state)

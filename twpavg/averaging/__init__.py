@@ -1,0 +1,1 @@
+"""The averaging algorithms, one a file. They take validated data."""

@@ -1,0 +1,59 @@
+"""The older pairwise methods, which average along the path and so distort time."""
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.interpolate import make_interp_spline
+from scipy.spatial.distance import squareform
+
+from .._kernels.batch import Measure
+from .._memory import require_memory
+from .._parallel import Runner
+from .._series import Dataset, Floats, safe_scale
+from ..alignment.plan import Alignment
+from ..metrics.matrix import measure_matrix
+from .tree import PartialMean
+
+
+def psa_mean(data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+    """Merge up an average-linkage tree of DTW distances, rescaling each mean to the mean length."""
+    require_memory(2 * len(data) ** 2, f"PSA on {len(data):,} series", "Average a sample of them.")
+    means = _leaves(data)
+    if len(data) > 1:
+        distances = measure_matrix(data, None, [Measure.DTW], alignment, runner)[..., 0]
+        distances *= safe_scale(distances)
+        tree = linkage(squareform(distances + distances.T, checks=False), method="average")
+        for a, b in tree[:, :2].astype(int):
+            means.append(_to_mean_length(_along_path(means[a], means[b], alignment)))
+    return means[-1].values
+
+
+def nlaaf_mean(data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+    """Merge neighbouring rows, round after round, and rescale once at the end."""
+    means = _leaves(data)
+    while len(means) > 1:
+        pairs = list(zip(means[::2], means[1::2], strict=False))
+        merged = runner.map(lambda pair: _along_path(*pair, alignment), pairs, "Merging")
+        means = merged + means[2 * len(pairs) :]
+    return _to_mean_length(means[0]).values
+
+
+def _leaves(data: Dataset) -> list[PartialMean]:
+    return [PartialMean(x.copy(), 1.0, float(len(x)), 1) for x in data.load().to_list()]
+
+
+def _along_path(a: PartialMean, b: PartialMean, alignment: Alignment) -> PartialMean:
+    """Give a sample for each point of the path."""
+    path, _ = alignment.path(a.values, b.values, "two partial means")
+    x, y = a.values[path[:, 0]], b.values[path[:, 1]]
+    share = b.weight / (a.weight + b.weight)
+    length = a.length + share * (b.length - a.length)
+    return PartialMean(x + share * (y - x), a.weight + b.weight, length, a.n_series + b.n_series)
+
+
+def _to_mean_length(mean: PartialMean) -> PartialMean:
+    """Rescale time uniformly."""
+    have, want = len(mean.values), int(mean.length + 0.5)
+    if have == want:
+        return mean
+    line = make_interp_spline(np.arange(have), mean.values, k=min(1, have - 1))
+    return mean._replace(values=line(np.linspace(0, have - 1, want)))

@@ -1,0 +1,62 @@
+"""Series described against a barycenter, as rows of features."""
+
+import numpy as np
+
+from .._kernels.batch import Measure
+from .._memory import require_memory
+from .._parallel import Runner
+from .._series import Dataset, Floats
+from ..alignment.plan import Alignment
+from ..metrics.matrix import measure_matrix
+from .warping import Block, sum_blocks
+
+OUTPUTS = ("aligned", "phase", "both", "distances")
+
+_DISTANCES = {"phase_distance": Measure.PHASE, "tam": Measure.TAM, "dtw_distance": Measure.DTW}
+_MEASURES = {"distances": list(_DISTANCES.values()), "phase_distance": [Measure.PHASE]}
+
+
+def feature_names(output: str, length: int, n_channels: int) -> list[str]:
+    """Name the columns of one of `OUTPUTS`."""
+    if output == "distances":
+        return list(_DISTANCES)
+    suffixes = [""] if n_channels == 1 else [f"_channel{c}" for c in range(n_channels)]
+    aligned = [f"aligned{t}{suffix}" for t in range(length) for suffix in suffixes]
+    phase = [f"phase{t}" for t in range(length)]
+    return {"aligned": aligned, "phase": phase, "both": aligned + phase}[output]
+
+
+def n_features(output: str, length: int, n_channels: int) -> int:
+    """Count the columns that `transform_series` gives."""
+    widths = {"aligned": n_channels, "phase": 1, "times": 1, "both": n_channels + 1}
+    return len(_MEASURES[output]) if output in _MEASURES else length * widths[output]
+
+
+def transform_series(
+    barycenter: Floats, data: Dataset, output: str, alignment: Alignment, runner: Runner
+) -> Floats:
+    """Give a flat row for each series: one of `OUTPUTS`, its "times" or its "phase_distance"."""
+    if output in _MEASURES:
+        centre = Dataset.of_one(barycenter)
+        return measure_matrix(centre, data, _MEASURES[output], alignment, runner)[0]
+
+    length, width = len(barycenter), n_features(output, *barycenter.shape)
+    require_memory(
+        len(data) * width,
+        f"The result for {len(data):,} series",
+        "Transform them in blocks, or lazily with twpavg.distributed.TWPBarycenter.",
+    )
+    features = np.empty((len(data), width))
+
+    def fill(block: Block) -> int:
+        _, times, values = block.warp()
+        if output in ("aligned", "both"):
+            features[block.rows, : barycenter.size] = values.reshape(len(values), -1)
+        if output != "aligned":
+            features[block.rows, -length:] = (
+                times if output == "times" else times - np.arange(length)
+            )
+        return 0
+
+    sum_blocks(fill, barycenter, data, alignment, runner, "Aligning")
+    return features

@@ -1,0 +1,107 @@
+"""Weighted pair means up a balanced tree: n - 1 alignments, and no matrix of distances."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import batch
+from .._kernels.aligner import Aligner
+from .._parallel import Runner
+from .._series import Dataset, Floats, Indices, Packed
+from ..alignment.plan import Alignment
+from .order import order_by_content
+
+
+class PartialMean(NamedTuple):
+    """The mean of some series, with what is needed to merge it with another."""
+
+    values: Floats
+    weight: float
+    length: float  # the weighted mean length before rounding, so that errors do not add up
+    n_series: int
+
+
+class _Level(NamedTuple):
+    """Means in the order in which they are paired: the first with the second, and so on."""
+
+    data: Dataset
+    weights: Floats
+    lengths: Floats
+
+    @classmethod
+    def of(cls, means: Sequence[PartialMean]) -> "_Level":
+        values, weights, lengths, _ = zip(*means, strict=True)
+        return cls(_as_means(Packed.from_list(values)), np.array(weights), np.array(lengths))
+
+    def take(self, rows: slice) -> "_Level":
+        return _Level(self.data[rows], self.weights[rows], self.lengths[rows])
+
+
+def tree_mean(
+    data: Dataset, weights: Floats | None, alignment: Alignment, runner: Runner
+) -> PartialMean:
+    """Average a data set. The result does not depend on its order or on the threads."""
+    leaves, weights = order_by_content(data, weights, runner)
+    order = _interleaved(len(leaves))
+    level = _Level(leaves[order], weights[order], leaves.lengths[order].astype(np.float64))
+    while True:
+        # Each task is a whole subtree, so the tree is the same whatever their size.
+        size = (
+            len(level.data) if runner.n_threads == 1 else len(level.data) // (8 * runner.n_threads)
+        )
+        size = 1 << (max(min(2 * size, level.data.block_size), 2).bit_length() - 1)
+        subtrees = [level.take(rows) for rows in level.data.slices(size)]
+        means = runner.map(lambda subtree: _reduce(subtree, alignment), subtrees, "Merging")
+        if len(means) == 1:
+            return means[0]._replace(n_series=len(data))
+        level, runner = _Level.of(means), runner.quiet
+
+
+def merge(a: PartialMean, b: PartialMean, alignment: Alignment) -> PartialMean:
+    """Average two partial means."""
+    return _reduce(_Level.of([a, b]), alignment)._replace(n_series=a.n_series + b.n_series)
+
+
+def _interleaved(n: int) -> Indices:
+    """Give the bit-reversed order, which pairs early series with late ones in every subtree.
+
+    Like Algorithm 3's farthest pair, that brings all means near the mean timing from the start.
+    """
+    order = np.zeros(1, dtype=np.intp)
+    while len(order) < n:
+        order = np.concatenate([2 * order, 2 * order + 1])
+    return order[order < n]
+
+
+def _reduce(level: _Level, alignment: Alignment) -> PartialMean:
+    n_series = len(level.data)
+    with alignment.aligner(lambda pair: "two partial means") as aligner:
+        while len(level.data) > 1:
+            level = _halve(level, alignment, aligner)
+    return PartialMean(
+        level.data.series(0), float(level.weights[0]), float(level.lengths[0]), n_series
+    )
+
+
+def _halve(level: _Level, alignment: Alignment, aligner: Aligner) -> _Level:
+    """Merge neighbours. An odd one out goes up as it is."""
+    data, n_pairs = level.data, len(level.data) // 2
+    pairs = np.arange(2 * n_pairs, dtype=np.intp).reshape(n_pairs, 2)
+    weights = np.add.reduceat(level.weights, np.arange(0, len(data), 2))
+    shares = level.weights[1::2] / weights[:n_pairs]
+    lengths = level.lengths[::2].copy()
+    lengths[:n_pairs] += shares * (level.lengths[1::2] - lengths[:n_pairs])
+
+    series = data.load()
+    features = series if alignment.descriptor is None else alignment.features(data)
+    means = Packed.empty((lengths + 0.5).astype(np.intp), data.n_channels)
+    batch.blend(aligner, features, series, pairs, shares, means)
+    if len(data) % 2:
+        means.series(n_pairs)[:] = series.series(2 * n_pairs)
+    return _Level(_as_means(means), weights, lengths)
+
+
+def _as_means(means: Packed) -> Dataset:
+    return replace(Dataset.from_packed(means, "a partial mean"), bare=True)

@@ -1,0 +1,49 @@
+"""Each series on the time scale of a barycenter."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from .._kernels import batch
+from .._kernels.aligner import Aligner
+from .._parallel import Runner
+from .._series import Dataset, Floats, Packed
+from ..alignment.plan import Alignment
+
+
+class Block(NamedTuple):
+    """Some rows of a data set, ready to be aligned with a barycenter."""
+
+    rows: slice
+    aligner: Aligner
+    centre_features: Packed
+    features: Packed
+    series: Packed
+
+    def warp(self) -> tuple[Floats, Floats, Floats]:
+        """Give each series' first time, mean time and mean value at each barycenter sample."""
+        return batch.warp(self.aligner, self.centre_features, self.features, self.series)
+
+
+def sum_blocks(
+    function: Callable[[Block], Any],
+    barycenter: Floats,
+    data: Dataset,
+    alignment: Alignment,
+    runner: Runner,
+    label: str,
+) -> Any:
+    """Add up a function's results over the data, a block at a time so that memory stays small."""
+    centre = Dataset.of_one(barycenter)
+    alignment.check_joinable(centre, data)
+    centre_features = alignment.features(centre)
+
+    def apply(rows: slice) -> Any:
+        part = data[rows]
+        series = part.load()
+        features = (
+            alignment.features(part, like=centre_features) if alignment.descriptor else series
+        )
+        with alignment.aligner(lambda k: f"the barycenter and {part.label(k)}") as aligner:
+            return function(Block(rows, aligner, centre_features, features, series))
+
+    return runner.sum(apply, alignment.tasks(data, centre), label)

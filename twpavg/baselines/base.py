@@ -1,0 +1,69 @@
+"""What the rival estimators share."""
+
+from typing import Any, Self
+
+from .._base_barycenter import BaseBarycenter
+from .._parallel import Runner
+from .._series import Dataset, Floats
+from .._validation import check_dataset
+from ..alignment.plan import Alignment
+
+_PARAMETERS = """
+    output : {"aligned", "phase", "both", "distances"}, default="aligned"
+        What `transform` returns.
+    metric_params : dict, optional
+        The :doc:`alignment options </alignment>`.
+    n_jobs : int, optional
+        Threads, with joblib's meaning. They do not change the result.
+    verbose : int, default=0
+        If positive, show progress bars.
+
+    Attributes
+    ----------
+    barycenter_, phase_std_, amplitude_std_, n_features_in_, n_channels_in_
+        As in :class:`~twpavg.TWPBarycenter`.
+"""
+
+
+class Baseline(BaseBarycenter):
+    """A barycenter estimator that takes no weights."""
+
+    def __init__(
+        self,
+        *,
+        output: str = "aligned",
+        metric_params: dict[str, Any] | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.output = output
+        self.metric_params = metric_params
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.__doc__ = cls.__doc__ and cls.__doc__.replace("{parameters}", _PARAMETERS.strip())
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the barycenter and the spreads around it.
+
+        Parameters
+        ----------
+        X : data set
+            The series, of any lengths.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
+        alignment, runner = self._shared_parameters()
+        data = check_dataset(X)
+        alignment.check_joinable(data, data)
+        self._finish_fit(self._average(data, alignment, runner), data)
+        return self
+
+    def _average(self, data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+        raise NotImplementedError

@@ -1,0 +1,29 @@
+"""Nonlinear Alignment and Averaging Filters."""
+
+from .._parallel import Runner
+from .._series import Dataset, Floats
+from ..alignment.plan import Alignment
+from ..averaging.along_path import nlaaf_mean
+from .base import Baseline
+
+
+class NLAAFBarycenter(Baseline):
+    """Nonlinear Alignment and Averaging Filters (Gupta and colleagues, 1996).
+
+    Neighbouring rows are averaged along their path, round after round, so the result depends on
+    the order of the rows. Each side is weighted by the series that it stands for. The means grow
+    longer in every round, and the last is rescaled uniformly to the series' mean length.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Examples
+    --------
+    >>> from twpavg.baselines import NLAAFBarycenter
+    >>> NLAAFBarycenter().fit([[0, 4, 0], [0, 6, 0]]).barycenter_.ravel()
+    array([0., 5., 0.])
+    """
+
+    def _average(self, data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+        return nlaaf_mean(data, alignment, runner)

@@ -1,0 +1,29 @@
+"""Prioritized Shape Averaging."""
+
+from .._parallel import Runner
+from .._series import Dataset, Floats
+from ..alignment.plan import Alignment
+from ..averaging.along_path import psa_mean
+from .base import Baseline
+
+
+class PSABarycenter(Baseline):
+    """Prioritized Shape Averaging (Niennattrakul and Ratanamahatana, 2009).
+
+    The series are merged up an average-linkage tree of their DTW distances. Each pair is averaged
+    along its path, weighted by the series that each side stands for, and rescaled uniformly to
+    their mean length.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Examples
+    --------
+    >>> from twpavg.baselines import PSABarycenter
+    >>> PSABarycenter().fit([[0, 4, 0], [0, 6, 0]]).barycenter_.ravel()
+    array([0., 5., 0.])
+    """
+
+    def _average(self, data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+        return psa_mean(data, alignment, runner)

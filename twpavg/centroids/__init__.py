@@ -1,0 +1,1 @@
+"""Sets of centres: the distances to them, and k-means. They take validated data."""

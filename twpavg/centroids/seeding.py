@@ -1,0 +1,56 @@
+"""The first centres of k-means."""
+
+import numpy as np
+
+from .._series import Dataset, Floats, Indices, safe_scale
+from .space import FLAT, Space
+
+
+def random_seeds(
+    data: Dataset, n_clusters: int, space: Space, random: np.random.RandomState
+) -> Indices:
+    """Pick series at random."""
+    return random.choice(_candidates(data, n_clusters, space), n_clusters, replace=False)
+
+
+def spread_seeds(
+    data: Dataset, n_clusters: int, space: Space, random: np.random.RandomState
+) -> Indices:
+    """Pick series by greedy k-means++.
+
+    Each pick draws a few series, with odds of their squared distance to the nearest seed so far,
+    and keeps the one that lowers the sum of those squares most.
+    """
+    candidates = _candidates(data, n_clusters, space)
+    pool = data[candidates]
+    seeds = [random.randint(len(pool))]
+    closest = space.distances(pool[np.array(seeds)], pool)[:, 0]
+    for _ in range(1, n_clusters):
+        scale = safe_scale(closest)
+        drawn = random.choice(
+            len(pool), 2 + int(np.log(n_clusters)), p=_odds(closest * scale, seeds)
+        )
+        trials = np.minimum(closest[:, None], space.distances(pool[drawn], pool))
+        best = np.square(trials * scale).sum(axis=0).argmin()
+        seeds.append(drawn[best])
+        closest = trials[:, best]
+    return candidates[seeds]
+
+
+def _odds(distances: Floats, seeds: list[int]) -> Floats:
+    odds = distances**2
+    odds[seeds] = 0
+    if not odds.any():  # every series is as good as a seed already
+        odds[:] = 1
+        odds[seeds] = 0
+    return odds / odds.sum()
+
+
+def _candidates(data: Dataset, n_clusters: int, space: Space) -> Indices:
+    """Leave out flat series where they would seem close to everything, if enough others remain."""
+    if space.sees_only_timing:
+        ranges = data.summary().ranges
+        shaped = np.flatnonzero(ranges > FLAT * np.median(ranges))
+        if len(shaped) >= n_clusters:
+            return shaped
+    return np.arange(len(data))
