@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from tests.helpers import landmark_errors
 from twpavg.datasets import make_landmark_series
 
 
 def test_landmarks_are_where_they_are_said_to_be():
     X, landmarks, true_mean = make_landmark_series(noise=0, random_state=0)
     for x, times in zip([*X, true_mean.ravel()], [*landmarks, landmarks.mean(axis=0)], strict=True):
-        assert np.abs(landmark_errors(x, times[None])).max() < 0.15
+        for time in times[[0, 3, 4, 5]]:
+            t = round(time) + np.array([-1, 0, 1])
+            a, b, _ = np.polyfit(t, x[t], 2)
+            assert -b / (2 * a) == pytest.approx(time, abs=0.05)
         pulse = x[int(times[1]) - 2 : int(times[2]) + 3]
         assert pulse.sum() / pulse.max() == pytest.approx(times[2] - times[1], abs=0.1)
     assert true_mean.max() == pytest.approx(X.max(axis=1).mean(), abs=0.01)

@@ -35,6 +35,8 @@ WIDTH_CHECKS = [
 
 def expected_failures(estimator):
     reasons = dict.fromkeys(WIDTH_CHECKS, "it demands an error for series of another length")
+    if not hasattr(estimator, "partial_fit"):
+        del reasons["check_estimators_partial_fit_n_features"]
     if getattr(estimator, "method", None) == "auto":
         reasons["check_sample_weight_equivalence_on_dense_data"] = (
             "'auto' runs the tree with weights and Algorithm 3 without; 'tree' passes"

@@ -56,9 +56,10 @@ def test_in_worker_processes(X):
 
 def test_grid_search_on_a_list_does_not_pick_the_narrowest_band(rng):
     grid = {"metric_params": [{"sakoe_chiba_radius": 0}, None]}
-    search = GridSearchCV(TWPBarycenter(), grid, cv=3, n_jobs=2).fit(bumps(rng, 18, unequal=True))
+    X = bumps(rng, 18, unequal=True)
+    search = GridSearchCV(TWPBarycenter(), grid, cv=3, n_jobs=2).fit(X)
     assert (search.cv_results_["mean_test_score"] < -100).all()
-    assert search.best_estimator_.barycenter_.shape == (40, 1)
+    assert search.best_estimator_.barycenter_.shape == (round(np.mean([len(x) for x in X])), 1)
 
 
 @pytest.mark.parametrize("output", ["aligned", "phase", "both", "distances"])

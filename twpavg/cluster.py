@@ -44,7 +44,8 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     metric : {"dtw", "phase", "tam"}, metric object or callable, default="dtw"
         ``"dtw"`` groups by shape, and the other two by timing. A callable takes a centre and a
         series, each of shape (length, channels). Under Phase and TAM a flat centre is at 0 from
-        everything, so a series joins a centre with under a tenth of its range only if all are so.
+        everything, so a series joins a centre with under a tenth of its range only if all are so,
+        and a series with under a tenth of its cluster's median range is left out of the centre.
     max_iter_barycenter : int, optional
         `max_iter` of :class:`TWPBarycenter`, for each centre.
     metric_params : dict, optional
@@ -72,7 +73,8 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     labels_ : ndarray of shape (n,)
         Each series' cluster.
     inertia_ : float
-        The mean squared distance from a series to its centre, as in tslearn.
+        The mean squared distance from a series to its centre, as in tslearn. It is infinite if
+        that passes the range of float64; the clusters do not depend on it.
     n_iter_ : int
         The steps of the run that was kept.
     n_features_in_, n_channels_in_ : int
@@ -243,4 +245,5 @@ def _by_dtw(state: Clustering, data: Dataset, space: Space) -> Clustering:
 
 
 def _inertia(distances: Floats) -> float:
-    return float(np.mean(distances**2))
+    with np.errstate(over="ignore"):
+        return float(np.mean(distances**2))

@@ -54,10 +54,11 @@ def test_no_convergence_warns_and_gives_the_mean_so_far():
     assert len(model.convergence_) == 2
 
 
-def test_default_max_iter_ends_a_run_that_cannot_converge(rng):
+def test_default_max_iter_grows_with_the_series(rng, monkeypatch):
+    monkeypatch.setattr("twpavg.averaging.greedy.STEPS_PER_SERIES", 3)
     with pytest.warns(ConvergenceWarning):
         model = TWPBarycenter(tol=0).fit(bumps(rng, 12))
-    assert model.n_iter_ == 50 * 12
+    assert model.n_iter_ == 3 * 12
 
 
 @pytest.mark.parametrize("method", ["greedy", "tree"])

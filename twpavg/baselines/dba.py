@@ -3,6 +3,7 @@
 import sys
 from typing import Any
 
+import numpy as np
 from sklearn.utils import check_random_state
 
 from .._memory import require_memory
@@ -71,15 +72,15 @@ class DBABarycenter(Baseline):
         )
         from tslearn.barycenters import dtw_barycenter_averaging  # takes seconds to import
 
-        X = data.load().to_padded()
         scale = safe_scale(data.summary().magnitudes)
+        X = data.load().to_padded() * scale
         radius, slope = alignment.band
         band = {"sakoe_chiba_radius": radius, "itakura_max_slope": slope}
         barycenter = dtw_barycenter_averaging(
-            X * scale,
+            X,
             init_barycenter=None if init == "mean" else data.series(random.randint(len(X))) * scale,
             max_iter=n_steps,
-            tol=sys.float_info.min,  # any other depends on the units
+            tol=1e-10 * np.nanvar(X) + sys.float_info.min,  # past rounding, in any units
             metric_params={name: value for name, value in band.items() if value is not None},
             verbose=runner.verbose,
         )

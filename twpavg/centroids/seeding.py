@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._series import Dataset, Floats, Indices, safe_scale
-from .space import FLAT, Space
+from .space import Space
 
 
 def random_seeds(
     data: Dataset, n_clusters: int, space: Space, random: np.random.RandomState
 ) -> Indices:
     """Pick series at random."""
-    return random.choice(_candidates(data, n_clusters, space), n_clusters, replace=False)
+    return random.choice(space.informative(data, n_clusters), n_clusters, replace=False)
 
 
 def spread_seeds(
@@ -21,7 +21,7 @@ def spread_seeds(
     Each pick draws a few series, with odds of their squared distance to the nearest seed so far,
     and keeps the one that lowers the sum of those squares most.
     """
-    candidates = _candidates(data, n_clusters, space)
+    candidates = space.informative(data, n_clusters)
     pool = data[candidates]
     seeds = [random.randint(len(pool))]
     closest = space.distances(pool[np.array(seeds)], pool)[:, 0]
@@ -44,13 +44,3 @@ def _odds(distances: Floats, seeds: list[int]) -> Floats:
         odds[:] = 1
         odds[seeds] = 0
     return odds / odds.sum()
-
-
-def _candidates(data: Dataset, n_clusters: int, space: Space) -> Indices:
-    """Leave out flat series where they would seem close to everything, if enough others remain."""
-    if space.sees_only_timing:
-        ranges = data.summary().ranges
-        shaped = np.flatnonzero(ranges > FLAT * np.median(ranges))
-        if len(shaped) >= n_clusters:
-            return shaped
-    return np.arange(len(data))

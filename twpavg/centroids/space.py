@@ -67,8 +67,18 @@ class Space:
         """Whether a flat series is at distance 0 from everything."""
         return self.measure is Measure.PHASE or self.measure is Measure.TAM
 
+    def informative(self, data: Dataset, at_least: int) -> Indices:
+        """Leave out flat series where they would seem close to everything, if enough remain."""
+        if self.sees_only_timing:
+            ranges = data.summary().ranges
+            shaped = np.flatnonzero(ranges > FLAT * np.median(ranges))
+            if len(shaped) >= at_least:
+                return shaped
+        return np.arange(len(data))
+
     def centres(self, groups: Sequence[Dataset], verbose: bool = False) -> list[Floats]:
         """Average each group. Threads take whole groups, or share the work of a dominant one."""
+        groups = [group[self.informative(group, at_least=1)] for group in groups]
         sizes = [len(group) for group in groups]
         shared = 2 * max(sizes) > sum(sizes)
         outer = Runner(1 if shared else self.runner.n_threads, verbose)
