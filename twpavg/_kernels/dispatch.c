@@ -2,7 +2,6 @@
 #include "dispatch.h"
 
 #include <math.h>
-#include <string.h>
 
 #define TWP_PLAIN 0
 #define TWP_SSE2 1
@@ -42,7 +41,7 @@ const twp_isa *twp_supported_isa(int rank)
 {
 #ifdef TWP_X86
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx512f") && rank-- == 0) return &isa_avx512;
+    if (__builtin_cpu_supports("avx512dq") && rank-- == 0) return &isa_avx512;
     if (__builtin_cpu_supports("avx2") && rank-- == 0) return &isa_avx2;
 #endif
     return rank == 0 ? &isa_baseline : NULL;

@@ -55,6 +55,9 @@ typedef struct {
      * bit plane_stride after it says "else from above". */
     int lane_stride, plane_stride;
     void (*sweep_strip)(twp_strip *, ptrdiff_t start, ptrdiff_t stop, int banded);
+    /* Write a one_pair strip's y from one series, given the TILE infinite steps before it. */
+    void (*skew)(double *y, const double *values, ptrdiff_t n_values, double scale,
+                 ptrdiff_t n_vectors, ptrdiff_t channels);
     void (*sweep_diagonal)(const twp_diagonal *, ptrdiff_t n_cells);
 } twp_isa;
 

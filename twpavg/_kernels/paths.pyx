@@ -33,18 +33,20 @@ cdef void fill_profile(Path path, double* profile) noexcept nogil:
 
 cdef double phase_distance(Path path) noexcept nogil:
     """Equation 5, without storing the profile."""
-    cdef intp p, k, span
-    cdef const intp* step
+    cdef intp p, k, span, change, tau = 0, last = 0
+    cdef const intp* point
     cdef double phi, total = 0
-    for p in range(path.length - 1):
-        step = path.points + 2 * p
-        span = in_phase_time(step + 2) - in_phase_time(step)
-        if (span - 1) * (lag(step + 2) - lag(step)) == 0:  # one value, or several equal ones
-            phi = lag(step + 2)
-            total += span * phi * phi
+    for p in range(1, path.length):
+        point = path.points + 2 * p
+        span = in_phase_time(point) - tau
+        change = lag(point) - last
+        tau = in_phase_time(point)
+        last = lag(point)
+        if (span - 1) * change == 0:  # one value, or several equal ones
+            total += <double>(span * last) * last
         else:
             for k in range(1, span + 1):
-                phi = lag_within(step, k)
+                phi = lag_within(point - 2, k)
                 total += phi * phi
     return sqrt(total)
 

@@ -1,5 +1,6 @@
 # The plain structures that the kernels share, and the arithmetic on one series.
 
+from cpython.buffer cimport PyBUF_FORMAT, PyBUF_STRIDES, PyBuffer_IsContiguous, PyObject_GetBuffer
 from libc.math cimport fabs, frexp, ldexp
 
 
@@ -23,6 +24,20 @@ cdef inline Series as_series(const double* values, intp length, intp channels) n
     series.length = length
     series.channels = channels
     return series
+
+
+cdef inline Series borrow(array, Py_buffer* view) except *:
+    """View an array, at far less cost than a memoryview. The caller releases `view`.
+
+    The length is 0 unless the array is one series of C-ordered, aligned, native float64.
+    """
+    PyObject_GetBuffer(array, view, PyBUF_STRIDES | PyBUF_FORMAT)
+    if not (
+        1 <= view.ndim <= 2 and view.format[0] == b"d" and view.format[1] == 0
+        and <size_t>view.buf % sizeof(double) == 0 and PyBuffer_IsContiguous(view, b"C")
+    ):
+        return as_series(NULL, 0, 1)
+    return as_series(<double*>view.buf, view.shape[0], view.shape[1] if view.ndim == 2 else 1)
 
 
 cdef inline int compare(Series a, Series b) noexcept nogil:

@@ -1,9 +1,10 @@
 """Passes over each series of a set, with no alignment."""
 
+from cpython.buffer cimport PyBuffer_Release
 from libc.math cimport fabs, isnan
 from libc.stdlib cimport qsort
 
-from .series cimport as_series, compare, magnitude, safe_scale
+from .series cimport as_series, borrow, compare, magnitude, safe_scale
 from .workspace cimport Buffer, release, reserve
 
 import numpy as np
@@ -29,6 +30,17 @@ cdef inline intp sound_length(Series series, double limit) noexcept nogil:
         if not fabs(series.values[k]) <= limit:
             return 0
     return size // series.channels
+
+
+def is_ready(x, double limit):
+    """Tell whether an array of numbers is a series that needs no conversion, cut or warning."""
+    cdef Py_buffer view
+    cdef Series series = borrow(x, &view)
+    cdef bint ready = (
+        0 < series.channels <= series.length and sound_length(series, limit) == series.length
+    )
+    PyBuffer_Release(&view)
+    return ready
 
 
 def unpadded_length(const double[:, ::1] x, double limit):

@@ -41,6 +41,7 @@ cdef extern from "dispatch.h" nogil:
         int lane_stride
         int plane_stride
         void (*sweep_strip)(twp_strip*, ptrdiff_t, ptrdiff_t, int) noexcept nogil
+        void (*skew)(double*, const double*, ptrdiff_t, double, ptrdiff_t, ptrdiff_t) noexcept nogil
         void (*sweep_diagonal)(const twp_diagonal*, ptrdiff_t) noexcept nogil
 
 

@@ -1,24 +1,33 @@
 """Entry points for one pair or one path."""
 
-from libc.string cimport memcpy
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memcpy, memset
 
 from . cimport paths
 from .aligner cimport Aligner
-from .series cimport Path, as_series, intp
+from .series cimport Path, Series, as_series, borrow, intp
 
 import numpy as np
 
+cdef object INDEX = np.dtype(np.intp), empty = np.empty
 
-cdef int run(Aligner aligner, const double[:, ::1] x, const double[:, ::1] y,
-             bint want_path) except -1:
-    with nogil:
-        aligner.load(
-            0,
-            as_series(&x[0, 0], x.shape[0], x.shape[1]),
-            as_series(&y[0, 0], y.shape[0], y.shape[1]),
-            0,
-        )
-        aligner.run(1, want_path)
+
+cdef int run(Aligner aligner, x, y, bint want_path) except -1:
+    cdef Py_buffer x_view, y_view
+    cdef Series a, b
+    memset(&x_view, 0, sizeof(Py_buffer))
+    memset(&y_view, 0, sizeof(Py_buffer))
+    try:
+        a = borrow(x, &x_view)
+        b = borrow(y, &y_view)
+        if a.length == 0 or b.length == 0 or a.channels != b.channels:
+            raise ValueError("The kernels take only series that `check_pair` has passed.")
+        with nogil:
+            aligner.load(0, a, b, 0)
+            aligner.run(1, want_path)
+    finally:
+        PyBuffer_Release(&x_view)
+        PyBuffer_Release(&y_view)
     return 0
 
 
@@ -29,19 +38,21 @@ cdef inline Path as_path(const intp[:, ::1] points) noexcept nogil:
     return path
 
 
-def distance(Aligner aligner, const double[:, ::1] x, const double[:, ::1] y):
+def distance(Aligner aligner, x, y):
     """Give the DTW distance of a pair, without finding its path."""
     run(aligner, x, y, False)
     return aligner.distance(0)
 
 
-def align(Aligner aligner, const double[:, ::1] x, const double[:, ::1] y):
+def align(Aligner aligner, x, y):
     """Give the best path of a pair, and its DTW distance."""
     run(aligner, x, y, True)
     cdef Path path = aligner.path(0)
-    points = np.empty((path.length, 2), dtype=np.intp)
-    cdef intp[:, ::1] out = points
-    memcpy(&out[0, 0], path.points, 2 * path.length * sizeof(intp))
+    cdef Py_buffer out
+    points = empty((path.length, 2), INDEX)
+    PyObject_GetBuffer(points, &out, PyBUF_WRITABLE)
+    memcpy(out.buf, path.points, out.len)
+    PyBuffer_Release(&out)
     return points, aligner.distance(0)
 
 

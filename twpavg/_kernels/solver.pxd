@@ -19,11 +19,13 @@ cdef struct Problem:
 
 cdef inline void step_back(Problem* problem, intp i, intp j) noexcept nogil:
     """Put a cell at the front of the path."""
+    cdef intp* point = problem.point - 2
+    cdef intp swapped = problem.swapped
     problem.i = i
     problem.j = j
-    problem.point -= 2
-    problem.point[problem.swapped] = i
-    problem.point[1 - problem.swapped] = j
+    problem.point = point
+    point[swapped] = i
+    point[swapped ^ 1] = j
 
 
 cdef class Solver:

@@ -51,7 +51,7 @@ cdef class Solver:
         cuts[final + 1] = self.n_stages
 
         cdef unsigned char* directions = <unsigned char*>reserve(
-            &self.directions_buffer, largest, 1
+            &self.directions_buffer, largest + 1, 1  # tracing reads two bytes at a time
         )
         cdef char* checkpoints = <char*>reserve(&self.checkpoints_buffer, final, state_bytes)
         for segment in range(final):

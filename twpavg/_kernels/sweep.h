@@ -10,21 +10,24 @@
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 4")
+#define TWO_AT_A_TIME _Pragma("GCC unroll 2")
 #else
 #define INLINE static inline
 #define UNROLLED
+#define TWO_AT_A_TIME
 #endif
 #define EACH_VECTOR(r) UNROLLED for (int r = 0; r < TWP_TILE; r++)
 enum { ABSOLUTE_GAP, SQUARED_GAP, SEVERAL_CHANNELS };
 #endif
 
-/* The local costs of a tile. Strides count doubles between vectors and between channels. */
+/* The local costs of a tile. The first channel of x comes loaded, so that it can stay in
+ * registers. Strides count doubles between vectors and between channels. */
 INLINE TARGET void NAMED(local_costs)(VEC *cost, const int kind, ptrdiff_t channels, int squared,
-                                      const double *x, ptrdiff_t x_channel, const double *y,
-                                      ptrdiff_t y_vector, ptrdiff_t y_channel)
+                                      const VEC *x_first, const double *x, ptrdiff_t x_channel,
+                                      const double *y, ptrdiff_t y_vector, ptrdiff_t y_channel)
 {
     EACH_VECTOR(r) {
-        VEC gap = LOAD(x + r * LANES) - LOAD(y + r * y_vector);
+        VEC gap = x_first[r] - LOAD(y + r * y_vector);
         if (kind == ABSOLUTE_GAP) cost[r] = ABS(gap);
         else cost[r] = gap * gap;
     }
@@ -49,19 +52,20 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
     const double *x = strip->x, *y = strip->y + start * channels * LANES;
     double *edge = strip->edge;
     volatile uint8_t *bits = strip->bits; /* or compilers merge the stores, with slower shifts */
-    VEC total[TWP_TILE], diagonal[TWP_TILE], step = SPLAT((double)start);
+    VEC x_first[TWP_TILE], total[TWP_TILE], diagonal[TWP_TILE], step = SPLAT((double)start);
 
     EACH_VECTOR(r) {
+        x_first[r] = LOAD(x + r * LANES);
         total[r] = LOAD(strip->total + r * LANES);
         diagonal[r] = LOAD(strip->diagonal + r * LANES);
     }
-    VEC carried = ROTATE(total[TWP_TILE - 1]);
+    VEC carried = CARRY(total[TWP_TILE - 1]);
 
-    for (ptrdiff_t t = start; t < stop; t++, y += channels * LANES) {
+    TWO_AT_A_TIME for (ptrdiff_t t = start; t < stop; t++, y += channels * LANES) {
         VEC cost[TWP_TILE];
-        VEC above = one_pair ? WITH_FIRST(carried, edge[t]) : LOAD(edge + t * LANES);
+        VEC above = one_pair ? SHIFT_IN(carried, edge[t]) : LOAD(edge + t * LANES);
         unsigned narrow = 0;
-        NAMED(local_costs)(cost, kind, channels, squared, x, TWP_TILE * LANES, y,
+        NAMED(local_costs)(cost, kind, channels, squared, x_first, x, TWP_TILE * LANES, y,
                            -channels * LANES, LANES);
         EACH_VECTOR(r) {
             const VEC left = total[r], side = MIN(above, left);
@@ -72,15 +76,14 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
                 cost[r] = MAX(cost[r], barrier);
             }
             if (record) {
-                const unsigned moves = AT_MOST(diagonal[r], side, above, left);
-                if (LANES == 8) {
-                    const uint16_t wide = (uint16_t)moves;
-                    memcpy((uint8_t *)bits + 2 * r, &wide, 2);
-                } else if (LANES == 4) {
-                    bits[r] = (uint8_t)moves;
-                } else {
-                    narrow |= moves << (2 * LANES * r % 16);
-                }
+#if ISA == TWP_AVX512 /* masks go straight to memory, and so take no turn in the vector units */
+                bits[2 * r] = _mm512_cmp_pd_mask(diagonal[r], side, _CMP_LE_OQ);
+                bits[2 * r + 1] = _mm512_cmp_pd_mask(above, left, _CMP_LE_OQ);
+#elif LANES == 4
+                bits[r] = (uint8_t)AT_MOST(diagonal[r], side, above, left);
+#else
+                narrow |= (unsigned)AT_MOST(diagonal[r], side, above, left) << 2 * LANES * r;
+#endif
             }
             total[r] = cost[r] + MIN(diagonal[r], side);
             diagonal[r] = above;
@@ -92,8 +95,8 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
             bits += LANES;
         }
         if (one_pair) {
-            carried = ROTATE(total[TWP_TILE - 1]);
-            edge[t - (TWP_TILE * LANES - 1)] = FIRST(carried);
+            carried = CARRY(total[TWP_TILE - 1]);
+            STORE_LAST(edge + t - (TWP_TILE * LANES - 1), carried);
         } else {
             STORE(edge + (t - (TWP_TILE - 1)) * LANES, total[TWP_TILE - 1]);
         }
@@ -132,6 +135,15 @@ static TARGET void NAMED(sweep_strip)(twp_strip *strip, ptrdiff_t start, ptrdiff
     }
 }
 
+static TARGET void NAMED(skew)(double *y, const double *values, ptrdiff_t n_values, double scale,
+                               ptrdiff_t n_vectors, ptrdiff_t channels)
+{
+    for (ptrdiff_t i = 0; i < n_vectors; i++) {
+        const VEC earlier = CARRY(LOAD(y + (i - TWP_TILE * channels) * LANES));
+        STORE(y + i * LANES, SHIFT_IN(earlier, i < n_values ? values[i] * scale : HUGE_VAL));
+    }
+}
+
 static TARGET void NAMED(sweep_diagonal)(const twp_diagonal *diagonal, ptrdiff_t n_cells)
 {
     const twp_diagonal d = *diagonal;
@@ -139,9 +151,10 @@ static TARGET void NAMED(sweep_diagonal)(const twp_diagonal *diagonal, ptrdiff_t
     uint32_t *wins = d.wins;
 
     for (ptrdiff_t i = 0; i < n_cells; i += TWP_TILE * LANES) {
-        VEC cost[TWP_TILE], best[TWP_TILE];
-        NAMED(local_costs)(cost, kind, d.channels, d.squared, d.x + i, d.stride, d.y + i, LANES,
-                           d.stride);
+        VEC x_first[TWP_TILE], cost[TWP_TILE], best[TWP_TILE];
+        EACH_VECTOR(r) x_first[r] = LOAD(d.x + i + r * LANES);
+        NAMED(local_costs)(cost, kind, d.channels, d.squared, x_first, d.x + i, d.stride, d.y + i,
+                           LANES, d.stride);
         EACH_VECTOR(r) {
             STORE(d.local + i + r * LANES, cost[r]);
             best[r] = SPLAT(HUGE_VAL);
@@ -165,7 +178,8 @@ static TARGET void NAMED(sweep_diagonal)(const twp_diagonal *diagonal, ptrdiff_t
 }
 
 static const twp_isa NAMED(isa) = {
-    ISA_NAME, LANES, LANE_STRIDE, PLANE_STRIDE, NAMED(sweep_strip), NAMED(sweep_diagonal),
+    ISA_NAME, LANES, LANE_STRIDE, PLANE_STRIDE,
+    NAMED(sweep_strip), NAMED(skew), NAMED(sweep_diagonal),
 };
 
 #undef ISA

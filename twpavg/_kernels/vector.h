@@ -3,8 +3,9 @@
  *   MIN(a, b)            b where a is NaN
  *   LESS(a, b)           a bit a lane
  *   AT_MOST(a, b, c, d)  two bits a lane: a <= b and c <= d, placed as twp_isa says
- *   ROTATE(v)            each lane moved up by one, and the last to lane 0
- *   FIRST, WITH_FIRST    read and replace lane 0
+ *   CARRY(v)             v, in whichever order of lanes suits the next two
+ *   SHIFT_IN(carry, s)   v with each lane moved up by one, and s in lane 0
+ *   STORE_LAST(p, carry) write the last lane of v; p has LANES - 1 doubles before it
  */
 #undef TARGET
 #undef VEC
@@ -20,12 +21,12 @@
 #undef SQRT
 #undef LESS
 #undef AT_MOST
-#undef ROTATE
-#undef FIRST
-#undef WITH_FIRST
+#undef CARRY
+#undef SHIFT_IN
+#undef STORE_LAST
 
 #if ISA == TWP_AVX512
-#define TARGET __attribute__((target("avx512f")))
+#define TARGET __attribute__((target("avx512f,avx512dq")))
 #define VEC __m512d
 #define LANES 8
 #define LOAD _mm512_loadu_pd
@@ -36,10 +37,9 @@
 #define ABS _mm512_abs_pd
 #define SQRT _mm512_sqrt_pd
 #define LESS(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
-#define AT_MOST(a, b, c, d) \
-    (_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ) | _mm512_cmp_pd_mask(c, d, _CMP_LE_OQ) << 8)
-#define ROTATE(v) _mm512_permutexvar_pd(_mm512_set_epi64(6, 5, 4, 3, 2, 1, 0, 7), v)
-#define WITH_FIRST(v, s) _mm512_mask_mov_pd(v, 1, SPLAT(s))
+#define CARRY(v) (v)
+#define SHIFT_IN(v, s) ((VEC)_mm512_alignr_epi64((__m512i)(v), (__m512i)SPLAT(s), 7))
+#define STORE_LAST(p, v) _mm512_mask_storeu_pd((p) - 7, 0x80, v)
 
 #elif ISA == TWP_AVX2
 #define TARGET __attribute__((target("avx2")))
@@ -56,8 +56,8 @@
 #define AT_MOST(a, b, c, d)                                                     \
     _mm256_movemask_ps(_mm256_blend_ps((__m256)_mm256_cmp_pd(a, b, _CMP_LE_OQ), \
                                        (__m256)_mm256_cmp_pd(c, d, _CMP_LE_OQ), 0xAA))
-#define ROTATE(v) _mm256_permute4x64_pd(v, 0x93)
-#define WITH_FIRST(v, s) _mm256_blend_pd(v, SPLAT(s), 1)
+#define CARRY(v) _mm256_permute4x64_pd(v, 0x93)
+#define SHIFT_IN(v, s) _mm256_blend_pd(v, SPLAT(s), 1)
 
 #elif ISA == TWP_SSE2
 #define TARGET
@@ -73,8 +73,8 @@
 #define LESS(a, b) _mm_movemask_pd(_mm_cmplt_pd(a, b))
 #define AT_MOST(a, b, c, d) \
     _mm_movemask_ps(_mm_shuffle_ps((__m128)_mm_cmple_pd(a, b), (__m128)_mm_cmple_pd(c, d), 0x88))
-#define ROTATE(v) _mm_shuffle_pd(v, v, 1)
-#define WITH_FIRST(v, s) _mm_move_sd(v, _mm_set_sd(s))
+#define CARRY(v) _mm_shuffle_pd(v, v, 1)
+#define SHIFT_IN(v, s) _mm_move_sd(v, _mm_set_sd(s))
 
 #elif ISA == TWP_NEON
 #define TARGET
@@ -91,8 +91,8 @@
 #define AT_MOST(a, b, c, d)                                                          \
     vaddvq_u32(vuzp1q_u32((uint32x4_t)vcleq_f64(a, b), (uint32x4_t)vcleq_f64(c, d)) \
                & (uint32x4_t){1, 2, 4, 8})
-#define ROTATE(v) vextq_f64(v, v, 1)
-#define WITH_FIRST(v, s) vsetq_lane_f64(s, v, 0)
+#define CARRY(v) vextq_f64(v, v, 1)
+#define SHIFT_IN(v, s) vsetq_lane_f64(s, v, 0)
 
 #else
 #define TARGET
@@ -107,14 +107,14 @@
 #define SQRT sqrt
 #define LESS(a, b) ((a) < (b))
 #define AT_MOST(a, b, c, d) (((a) <= (b)) | ((c) <= (d)) << 1)
-#define ROTATE(v) (v)
-#define WITH_FIRST(v, s) (s)
+#define CARRY(v) (v)
+#define SHIFT_IN(v, s) ((void)(v), (s))
 #endif
 
 #if ISA == TWP_PLAIN
-#define FIRST(v) (v)
-#else
-#define FIRST(v) ((v)[0])
+#define STORE_LAST STORE
+#elif ISA != TWP_AVX512
+#define STORE_LAST(p, v) (*(p) = (v)[0])
 #endif
 
 #if ISA == TWP_AVX2

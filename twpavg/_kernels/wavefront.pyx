@@ -3,6 +3,7 @@
 A stage is a strip of rows. dispatch.h describes how its rows sit in the vectors.
 """
 
+cimport cython
 from libc.math cimport INFINITY
 
 from .series cimport intp
@@ -30,6 +31,28 @@ cdef inline void fill(double* values, intp count, double value) noexcept nogil:
         values[k] = value
 
 
+cdef struct Trail:
+    const unsigned char* directions
+    const intp* row_bits
+    intp column_bits
+    intp from_above  # the mask of that direction, where 1 is the diagonal's
+    intp top  # the first row that has directions
+
+
+cdef inline bint follow(Trail trail, Problem* at, intp* bit) noexcept nogil:
+    """Take a step back, if the trail goes on. `bit` is the place of the cell's directions."""
+    cdef intp i = at.i, j = at.j
+    if i < trail.top or i + j == 0:
+        return False
+    cdef const unsigned char* byte = trail.directions + (bit[0] >> 3)
+    cdef intp move = (byte[0] | byte[1] << 8) >> (bit[0] & 7) & (1 | trail.from_above)
+    cdef intp di = -<intp>(move != 0), dj = -<intp>(move != trail.from_above)
+    bit[0] -= (di & (trail.row_bits[i] - trail.row_bits[i - 1])) + (dj & trail.column_bits)
+    step_back(at, i + di, j + dj)
+    return True
+
+
+@cython.final
 cdef class WavefrontSolver(Solver):
     cdef twp_strip strip
     cdef intp height  # rows in a strip
@@ -69,10 +92,10 @@ cdef class WavefrontSolver(Solver):
 
         # The row above the matrix is infinite, but for a zero on the first cell's diagonal.
         cdef intp width = 1 if self.strip.one_pair else lanes
-        self.state_size = (m + 2 * self.height) * width
+        self.state_size = (lanes + m + 2 * self.height) * width
         self.state = <double*>reserve(&self.state_buffer, self.state_size, sizeof(double))
         fill(self.state, self.state_size, INFINITY)
-        self.strip.edge = self.state + self.height * width
+        self.strip.edge = self.state + (lanes + self.height) * width
         fill(self.strip.edge - width, width, 0)
 
         self.lay_out_rows()
@@ -100,31 +123,39 @@ cdef class WavefrontSolver(Solver):
 
     cdef int lay_out_columns(self, intp m) except -1 nogil:
         cdef intp lanes = self.isa.lanes, channels = self.strip.channels
-        cdef intp k, at, size = (TILE + m + self.height) * channels * lanes
-        cdef const Problem* problem
-        cdef double* lane
+        cdef intp k, at, before = TILE * channels, n_vectors = (m + self.height) * channels
+        cdef const Problem* problem = self.problems
         cdef double scale
-        cdef double* y = <double*>reserve(&self.y_buffer, size, sizeof(double))
-        fill(y, size, INFINITY)
-        y += TILE * channels * lanes
+        cdef double* y = <double*>reserve(
+            &self.y_buffer, (before + n_vectors) * lanes, sizeof(double)
+        )
+        fill(y, before * lanes, INFINITY)
+        y += before * lanes
         self.strip.y = y
-        for k in range(lanes if self.strip.one_pair else self.n_problems):
-            problem = &self.problems[0 if self.strip.one_pair else k]
-            lane = y + k + (k * TILE * channels * lanes if self.strip.one_pair else 0)
+        if self.strip.one_pair:
+            self.isa.skew(y, problem.y.values, m * channels, problem.scale, n_vectors, channels)
+            return 0
+        fill(y, n_vectors * lanes, INFINITY)
+        for k in range(self.n_problems):
+            problem = &self.problems[k]
             scale = problem.scale
             for at in range(problem.y.length * channels):
-                lane[at * lanes] = problem.y.values[at] * scale
+                y[at * lanes + k] = problem.y.values[at] * scale
         return 0
 
     cdef int plan_strips(self) except -1 nogil:
         """Find the steps that each strip takes, and where its directions go."""
-        cdef intp s, k, q, top, bottom, start, stop, lanes = self.isa.lanes
+        cdef intp s, k, r, top, bottom, start, stop, bit
+        cdef intp lanes = self.isa.lanes, lane_stride = self.isa.lane_stride
         cdef const Problem* problem
         self.offsets = <intp*>reserve(&self.offsets_buffer, self.n_stages + 1, sizeof(intp))
         self.starts = <intp*>reserve(&self.starts_buffer, self.n_stages, sizeof(intp))
-        self.row_bits = <intp*>reserve(
-            &self.row_bits_buffer, self.n_stages * self.height, sizeof(intp)
+        cdef intp* row_bits = <intp*>reserve(
+            &self.row_bits_buffer, 1 + self.n_stages * self.height, sizeof(intp)
         )
+        row_bits[0] = 0  # tracing looks one row up, from row 0 too
+        row_bits += 1
+        self.row_bits = row_bits
         self.offsets[0] = 0
         for s in range(self.n_stages):
             top = s * self.height
@@ -139,11 +170,11 @@ cdef class WavefrontSolver(Solver):
                     stop = max(stop, last_column(problem, bottom) + bottom - top + 1)
             self.starts[s] = start
             self.offsets[s + 1] = self.offsets[s] + (stop - start) * lanes
-            for q in range(self.height):
-                self.row_bits[top + q] = (
-                    8 * (self.offsets[s] + (q - start) * lanes)
-                    + q % TILE * 2 * lanes + q // TILE * self.isa.lane_stride
-                )
+            bit = 8 * (self.offsets[s] - start * lanes)
+            for k in range(self.height // TILE):
+                for r in range(TILE):
+                    row_bits[top + k * TILE + r] = bit + r * (8 + 2) * lanes  # a step and a vector on
+                bit += TILE * 8 * lanes + lane_stride
         return 0
 
     cdef inline intp slot(self, intp k, intp q) noexcept nogil:
@@ -215,17 +246,29 @@ cdef class WavefrontSolver(Solver):
                     self.problems[k].cost = self.strip.total[self.slot(k, q)]
 
     cdef void trace(self, intp start, const unsigned char* directions) noexcept nogil:
-        cdef intp k, bit, diagonal, up, top = start * self.height
-        cdef intp column_bits = 8 * self.isa.lanes, plane = self.isa.plane_stride
-        cdef intp lane_bit
-        cdef const intp* row_bits = self.row_bits
-        cdef Problem at
-        for k in range(self.n_problems):
-            at = self.problems[k]
-            lane_bit = k * self.isa.lane_stride - 8 * self.offsets[start]
-            while at.i >= top and at.i + at.j > 0:
-                bit = row_bits[at.i] + at.j * column_bits + lane_bit
-                diagonal = directions[bit >> 3] >> (bit & 7) & 1
-                up = directions[(bit + plane) >> 3] >> ((bit + plane) & 7) & 1
-                step_back(&at, at.i - (diagonal | up), at.j - (diagonal | (up ^ 1)))
-            self.problems[k] = at
+        cdef Trail trail = Trail(
+            directions, self.row_bits, 8 * self.isa.lanes, 1 << self.isa.plane_stride,
+            start * self.height,
+        )
+        cdef intp k, a_bit, b_bit
+        cdef Problem a, b
+        # Each step waits for the one before it, so two paths go faster together than in turn.
+        for k in range(0, self.n_problems, 2):
+            a = self.problems[k]
+            a_bit = self.locate(k, start)
+            if k + 1 < self.n_problems:
+                b = self.problems[k + 1]
+                b_bit = self.locate(k + 1, start)
+                while follow(trail, &b, &b_bit):
+                    follow(trail, &a, &a_bit)
+                self.problems[k + 1] = b
+            while follow(trail, &a, &a_bit):
+                pass
+            self.problems[k] = a
+
+    cdef inline intp locate(self, intp k, intp start) noexcept nogil:
+        """Find the directions of the cell that problem k has reached, among those from `start`."""
+        return (
+            self.row_bits[self.problems[k].i] + 8 * self.isa.lanes * self.problems[k].j
+            + k * self.isa.lane_stride - 8 * self.offsets[start]
+        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any
 
 from .._parameters import check_choice, check_names
@@ -27,6 +28,8 @@ class AlignmentOptions:
 
 OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
 
+_PLAIN_TYPES = frozenset([str, int, float, type(None)])
+
 
 def resolve(options: AlignmentOptions) -> Alignment:
     """Check the options, and give the alignment that they describe."""
@@ -49,9 +52,16 @@ DEFAULT_ALIGNMENT = resolve(AlignmentOptions())
 
 def check_options(options: Mapping[str, Any] | None) -> Alignment:
     """Read a function's keywords or an estimator's `metric_params`."""
-    if options is not None and not isinstance(options, Mapping):
+    if not (options is None or isinstance(options, (dict, Mapping))):
         raise TypeError(f"metric_params must be a dict of options or None, got {options!r}.")
     if not options:
         return DEFAULT_ALIGNMENT
     check_names(options, OPTION_NAMES)
+    if _PLAIN_TYPES.issuperset(map(type, options.values())):
+        return _resolve_plain(**options)
+    return resolve(AlignmentOptions(**options))
+
+
+@lru_cache(maxsize=64, typed=True)  # checking the options outlasts a short alignment
+def _resolve_plain(**options: Any) -> Alignment:
     return resolve(AlignmentOptions(**options))

@@ -17,8 +17,8 @@ from .step_patterns import StepPattern, Table
 DIRECTIONS_BUDGET = 64 << 20
 """The bytes of directions that one pair keeps before backtracking uses checkpoints."""
 
-TASK_CELLS = 30_000_000
-"""About how many cells one task sweeps: several milliseconds, so its overhead is small."""
+TASK_CELLS = 60_000_000
+"""About how many cells one task sweeps: some 20 milliseconds, so its overhead is small."""
 
 Names = Callable[[int], str]
 """From a pair's number to the words for its two series."""
@@ -75,8 +75,10 @@ class Alignment:
 
     def path(self, x: Floats, y: Floats, names: str = "x and y") -> tuple[Indices, float]:
         """Give the best path of one pair, and its DTW distance."""
+        if self.descriptor is not None:
+            x, y = self._describe_pair(x, y)
         try:  # not `self.aligner`, whose overhead shows on short series
-            return single.align(self._aligner(), *self._describe_pair(x, y))
+            return single.align(self._aligner(), x, y)
         except NoPathError:
             raise self._no_path(names, len(x), len(y)) from None
 

@@ -52,12 +52,13 @@ def measure_matrix(
     side = int(len(ys) > len(xs))
     large, small = (ys, xs) if side else (xs, ys)
     held = alignment.features(small)
-    result = np.empty((len(xs), len(ys), len(measures)))
+    result = np.zeros((len(xs), len(ys), len(measures)))
+    skip = int(alignment.table is None)  # under the default steps, a series is at 0 from itself
 
     def measure_rows(rows: slice) -> None:
         read = held.take(rows) if large is small else alignment.features(large[rows], like=held)
         wanted = np.ones((len(read.lengths), len(small)), dtype=bool)
-        pairs = np.argwhere(np.triu(wanted, rows.start) if mirrored else wanted)
+        pairs = np.argwhere(np.triu(wanted, rows.start + skip) if mirrored else wanted)
         pairs = np.ascontiguousarray(pairs[:, ::-1] if side else pairs)
         i, j = pairs.T + ([[0], [rows.start]] if side else [[rows.start], [0]])
         with alignment.aligner(lambda k: f"{xs.label(i[k])} and {ys.label(j[k])}") as aligner:
