@@ -7,7 +7,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from .series cimport intp
-from .simd cimport MAX_LANES, TILE, twp_strip
+from .simd cimport MAX_LANES, MAX_SLOTS, TILE, twp_strip
 from .solver cimport Problem, Solver, step_back
 from .workspace cimport Buffer, release, reserve
 
@@ -56,6 +56,7 @@ cdef inline bint follow(Trail trail, Problem* at, intp* bit) noexcept nogil:
 cdef class WavefrontSolver(Solver):
     cdef twp_strip strip
     cdef intp height  # rows in a strip
+    cdef intp n_plain  # the first strips, which meet no band and in which no pair ends
     cdef double* x  # [strip][channel][slot]
     cdef intp* starts  # each strip's first step
     cdef intp* row_bits  # where each row's direction bit for column 0 would be
@@ -80,8 +81,9 @@ cdef class WavefrontSolver(Solver):
         return steps_together < steps_apart and steps_together * self.isa.lanes < BATCH_BYTES
 
     cdef int prepare(self) except -1 nogil:
-        cdef intp k, n = 0, m = 0, lanes = self.isa.lanes
+        cdef intp k, n = 0, m = 0, lanes = self.isa.lanes, fewest_rows = self.problems[0].x.length
         for k in range(self.n_problems):
+            fewest_rows = min(fewest_rows, self.problems[k].x.length)
             n = max(n, self.problems[k].x.length)
             m = max(m, self.problems[k].y.length)
         self.strip.one_pair = self.n_problems == 1
@@ -89,6 +91,7 @@ cdef class WavefrontSolver(Solver):
         self.strip.squared = self.squared
         self.height = TILE * lanes if self.strip.one_pair else TILE
         self.n_stages = (n + self.height - 1) // self.height
+        self.n_plain = (fewest_rows - 1) // self.height if self.problems[0].first == NULL else 0
 
         # The row above the matrix is infinite, but for a zero on the first cell's diagonal.
         cdef intp width = 1 if self.strip.one_pair else lanes
@@ -100,7 +103,7 @@ cdef class WavefrontSolver(Solver):
 
         self.lay_out_rows()
         self.lay_out_columns(m)
-        return self.plan_strips()
+        return self.plan_strips(m)
 
     cdef int lay_out_rows(self) except -1 nogil:
         cdef intp lanes = self.isa.lanes, channels = self.strip.channels
@@ -143,7 +146,7 @@ cdef class WavefrontSolver(Solver):
                 y[at * lanes + k] = problem.y.values[at] * scale
         return 0
 
-    cdef int plan_strips(self) except -1 nogil:
+    cdef int plan_strips(self, intp m) except -1 nogil:
         """Find the steps that each strip takes, and where its directions go."""
         cdef intp s, k, r, top, bottom, start, stop, bit
         cdef intp lanes = self.isa.lanes, lane_stride = self.isa.lane_stride
@@ -159,9 +162,9 @@ cdef class WavefrontSolver(Solver):
         self.offsets[0] = 0
         for s in range(self.n_stages):
             top = s * self.height
-            start = -1
-            stop = 0
-            for k in range(self.n_problems):
+            start = 0 if s < self.n_plain else -1
+            stop = m + self.height - 1 if s < self.n_plain else 0
+            for k in range(0 if s < self.n_plain else self.n_problems):
                 problem = &self.problems[k]
                 bottom = min(top + self.height, problem.x.length) - 1
                 if bottom >= top:
@@ -217,8 +220,8 @@ cdef class WavefrontSolver(Solver):
         cdef intp[MAX_LANES] ends
         cdef bint inside
 
-        fill(self.strip.total, TILE * lanes, INFINITY)
-        fill(self.strip.diagonal, TILE * lanes, INFINITY)
+        fill(self.strip.total, MAX_SLOTS, INFINITY)
+        fill(self.strip.diagonal, MAX_SLOTS, INFINITY)
         if self.strip.one_pair:
             self.strip.diagonal[0] = self.strip.edge[t - 1]
             # When a segment is swept again, the path has already left the later columns.
@@ -226,6 +229,9 @@ cdef class WavefrontSolver(Solver):
         else:
             for k in range(lanes):
                 self.strip.diagonal[k] = self.strip.edge[(t - 1) * lanes + k]
+        if s < self.n_plain:
+            self.isa.sweep_strip(&self.strip, t, stop, False)
+            return
         if self.problems[0].first != NULL:
             self.set_band(top, &inside_start, &inside_stop)
         for k in range(self.n_problems):
