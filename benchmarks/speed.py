@@ -45,7 +45,9 @@ def path_contest(length: int, channels: int = 1, radius: int | None = None) -> C
 def pattern_contest(pattern: str, length: int) -> Contest:
     """Find one path under a step pattern."""
     x, y = walks(2, length)
-    ours, other = (partial(f, x, y, step_pattern=pattern) for f in (twpavg.dtw_path, dtw_python.dtw))
+    ours, other = (
+        partial(f, x, y, step_pattern=pattern) for f in (twpavg.dtw_path, dtw_python.dtw)
+    )
     assert_allclose(ours()[1], other().distance)
     return f"path, length {length:,}, {pattern}", ours, {"dtw-python": other}
 

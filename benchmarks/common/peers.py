@@ -48,7 +48,11 @@ def barycenters(X: np.ndarray, steps: int = 15) -> Calls:
     return {
         "tslearn": partial(dtw_barycenter_averaging, X, max_iter=steps, tol=1e-12),
         "aeon": partial(
-            elastic_barycenter_average, X[:, None], max_iters=steps, tol=1e-12, init_barycenter="mean"
+            elastic_barycenter_average,
+            X[:, None],
+            max_iters=steps,
+            tol=1e-12,
+            init_barycenter="mean",
         ),
         "dtaidistance": lambda: dtai_barycenter.dba_loop(
             X, c=start.copy(), max_it=steps, thr=None, use_c=True
