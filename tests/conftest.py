@@ -7,11 +7,17 @@ from twpavg._kernels import simd
 
 matplotlib.use("Agg")
 
-settings.register_profile(
-    "quick", max_examples=150, derandomize=True, deadline=None, database=None,
-    suppress_health_check=list(HealthCheck),
-)  # fmt: skip
-settings.load_profile("quick")
+
+def pytest_addoption(parser):
+    parser.addoption("--effort", type=int, default=1, help="a factor on the random cases")
+
+
+def pytest_configure(config):
+    settings.register_profile(
+        "seeded", max_examples=150 * config.getoption("--effort"), derandomize=True, deadline=None,
+        database=None, suppress_health_check=list(HealthCheck),
+    )  # fmt: skip
+    settings.load_profile("seeded")
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Data and measurements that several test files use."""
 
+import json
 import os
 import subprocess
 import sys
@@ -61,10 +62,28 @@ def peak_time(series, near, width):
 
 
 def landmark_errors(barycenter, landmarks):
-    """How far the smooth landmarks of a mean of `make_landmark_series` are from their mean times."""
+    """How far the smooth landmarks of a mean of `make_landmark_series` are from the truth."""
     widths = {0: 10, 3: 8, 4: 8, 5: 8}
     true = landmarks.mean(axis=0)
     return np.array([peak_time(barycenter, true[k], w) - true[k] for k, w in widths.items()])
+
+
+def write_walk(rng, folder, n_strides=14):
+    """Write a made-up walk in the gait data's format. Stance lasts 60 to 75 samples."""
+    strikes = 150 + np.cumsum(rng.integers(105, 116, n_strides))
+    toe_offs = np.r_[strikes[0] - 40, strikes[:-1] + rng.integers(60, 76, n_strides - 1)]
+    length = strikes[-1] + 200
+    signal = sum(
+        9 * (bump(off + 6, length, 4) - bump(off - 6, length, 4)) - 4 * bump(strike, length, 2)
+        for off, strike in zip(toe_offs, strikes, strict=True)
+    )
+    (folder / "gait").mkdir()
+    events = np.column_stack([toe_offs, strikes]).tolist()
+    notes = {"RightFootEvents": events, "UTurnBoundaries": [0, 1]}
+    (folder / "gait" / "1-1.json").write_text(json.dumps(notes))
+    table = signal[:, None] + rng.normal(0, 0.01, (length, 4))
+    header = "made up\nAcc_X\tGyr_X\tGyr_Y\tGyr_Z"
+    np.savetxt(folder / "gait" / "1-1_rf.txt", table, delimiter="\t", header=header, comments="")
 
 
 def run_python(code, cwd=ROOT, **environment):

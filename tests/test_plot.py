@@ -27,7 +27,7 @@ def _draw_and_close():
 
 
 def labelled(ax, label):
-    return next(artist for artist in [*ax.lines, *ax.collections] if artist.get_label() == label)
+    return next(artist for artist in ax.get_children() if artist.get_label() == label)
 
 
 def test_alignment():
@@ -46,7 +46,7 @@ def test_barycenter(rng):
     mean, t = model.barycenter_[:, 1], model.barycenter_[:, 1].argmax()
     assert len(ax.lines) == 8
     assert_array_equal(labelled(ax, "barycenter").get_ydata(), mean)
-    ribbon = labelled(ax, "spread in time").get_paths()[0].vertices
+    ribbon = labelled(ax, "spread in time").get_path().vertices
     assert np.ptp(ribbon[ribbon[:, 1] == mean[t], 0]) == pytest.approx(2 * model.phase_std_[t])
     band = labelled(ax, "spread in amplitude").get_paths()[0].vertices
     assert np.ptp(band[band[:, 0] == t, 1]) == pytest.approx(2 * model.amplitude_std_[t, 1])

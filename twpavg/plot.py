@@ -17,7 +17,8 @@ from .alignment.profile import profile_from_path
 try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
-    from matplotlib.collections import LineCollection, PathCollection
+    from matplotlib.collections import LineCollection
+    from matplotlib.patches import PathPatch
     from matplotlib.path import Path
     from matplotlib.ticker import LogLocator, NullFormatter
 except ImportError as error:
@@ -67,8 +68,7 @@ def plot_alignment(
     top.add_collection(LineCollection(links, colors="0.75", linewidths=0.5))
     top.plot(upper, label="x")
     top.plot(lower, label="y")
-    top.set_yticks([])
-    top.legend(loc="upper right")
+    top.set_yticks([upper.mean(), lower.mean()], ["x", "y"])
 
     profile = profile_from_path(path)
     bottom.plot(np.arange(len(profile)) / 2, profile, color="C2")
@@ -109,7 +109,7 @@ def plot_barycenter(
         lag, deviation = estimator.phase_std_, estimator.amplitude_std_[:, channel]
         spans = [[(max(k - lag[k], 0), mean[k]), (min(k + lag[k], t[-1]), mean[k])] for k in t]
         style: dict[str, Any] = {"linewidth": 0, "alpha": 0.3, "zorder": 2}
-        ax.add_collection(_ribbon(np.array(spans), color="C1", label="spread in time", **style))
+        ax.add_patch(_ribbon(np.array(spans), color="C1", label="spread in time", **style))
         ax.fill_between(
             t, mean - deviation, mean + deviation, color="C0", label="spread in amplitude", **style
         )
@@ -257,9 +257,9 @@ def _draw_series(ax: Axes, data: Dataset, channel: int) -> None:
         ax.plot(data.series(k)[:, channel], color="0.8", linewidth=0.5, zorder=1)
 
 
-def _ribbon(spans: Floats, **style: Any) -> PathCollection:
+def _ribbon(spans: Floats, **style: Any) -> PathPatch:
     """Fill between each horizontal span and the next, shading overlaps only once."""
     quads = np.concatenate([spans[:-1], spans[1:, ::-1]], axis=1)
     falling = spans[1:, 0, 1] < spans[:-1, 0, 1]
     quads[falling] = quads[falling, ::-1]  # all wind one way, or overlaps would cancel
-    return PathCollection([Path.make_compound_path_from_polys(quads)], **style)
+    return PathPatch(Path.make_compound_path_from_polys(quads), **style)

@@ -35,17 +35,19 @@ bands = st.sampled_from(
     + [{"itakura_max_slope": slope} for slope in (1.5, 4)]
 )
 descriptors = st.sampled_from([{}, {}, {"descriptor": "derivative"}, {"reach": 1}])
+named_patterns = st.sampled_from(PATTERNS + ["symmetric1"] * 7)
+either = st.booleans()
 methods = st.sampled_from(["greedy", "tree"])
 
 
 @st.composite
-def options(draw, patterns=st.sampled_from(PATTERNS + ["symmetric1"] * 7), descriptors=descriptors):
+def options(draw, patterns=named_patterns, descriptors=descriptors):
     cost = draw(st.sampled_from(["euclidean", "sqeuclidean"]))
     return {"local_cost": cost, "step_pattern": draw(patterns), **draw(bands), **draw(descriptors)}
 
 
 @st.composite
-def data_sets(draw, min_size=1, max_size=9, ties=st.booleans()):
+def data_sets(draw, min_size=1, max_size=9, ties=either):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     shortest, channels = draw(st.integers(2, 40)), draw(st.integers(1, 3))
     longest = shortest + draw(st.sampled_from([0, 1, 3, 12]))

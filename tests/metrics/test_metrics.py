@@ -38,7 +38,7 @@ def test_a_flat_line_is_in_phase_with_anything(rng):
 
 
 def test_one_sample_has_no_tam():
-    with pytest.raises(ValueError, match="at least 2 samples.* y has 1"):
+    with pytest.raises(ValueError, match=r"at least 2 samples.* y has 1"):
         generalized_tam([1, 2], [1])
     with pytest.raises(ValueError, match="series 1 of X has 1"):
         GeneralizedTAM().pairwise([[1, 2], [1]])
@@ -73,7 +73,7 @@ def test_n_channels_restores_flattened_series(rng, kind):
         assert kind(n_channels=3)(data[0], data[1]) == expected[0, 1]
     with pytest.raises(ValueError, match="n_channels=5 does not divide the 36"):
         kind(n_channels=5)(flat[0], flat[1])
-    with pytest.raises(ValueError, match="3 channel.*n_channels has 2"):
+    with pytest.raises(ValueError, match=r"3 channel.*n_channels has 2"):
         kind(n_channels=2).pairwise(X)
 
 

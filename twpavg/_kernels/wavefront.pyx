@@ -175,8 +175,8 @@ cdef class WavefrontSolver(Solver):
             self.offsets[s + 1] = self.offsets[s] + (stop - start) * lanes
             bit = 8 * (self.offsets[s] - start * lanes)
             for k in range(self.height // TILE):
-                for r in range(TILE):
-                    row_bits[top + k * TILE + r] = bit + r * (8 + 2) * lanes  # a step and a vector on
+                for r in range(TILE):  # each row is a step and a vector on from the last
+                    row_bits[top + k * TILE + r] = bit + r * (8 + 2) * lanes
                 bit += TILE * 8 * lanes + lane_stride
         return 0
 

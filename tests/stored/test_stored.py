@@ -1,0 +1,57 @@
+"""Estimators pickled by every release keep opening. The expected values are worked by hand."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+
+from tests.stored.write import DOWN, EARLY, LATE, PAIR, STIFF
+from twpavg._estimator import FORMAT_VERSION
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def stored(request):
+    return pickle.loads((Path(__file__).parent / f"format{request.param}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", ["greedy", "tree", "stream", "distributed"])
+def test_barycenters(stored, name):
+    model = stored[name]
+    assert_array_equal(model.barycenter_.ravel(), [0, 0, 5, 0, 0])
+    assert_array_equal(model.warping_functions(PAIR)[:, 2], [1, 3])
+    assert (model.n_iter_, model.n_features_in_, model.n_channels_in_) == (1, 5, 1)
+    assert model.method_ == ("greedy" if name == "greedy" else "tree")
+    if name != "stream":
+        assert (model.phase_std_[2], model.amplitude_std_[2, 0]) == (1, 1)
+    # The two stored series weigh as much as these two.
+    model.partial_fit([[0, 0, 7, 0, 0]] * 2)
+    assert_array_equal(model.barycenter_.ravel(), [0, 0, 6, 0, 0])
+
+
+def test_parameters(stored):
+    assert stored["greedy"].metric_params == {"step_pattern": STIFF}
+    assert stored["tree"].transform(PAIR)["phase2"].tolist() == [-1, 1]
+    for model in stored.values():
+        assert repr(clone(model)) == repr(model)
+
+
+@pytest.mark.parametrize("name", ["dba", "psa", "nlaaf"])
+def test_baselines(stored, name):
+    assert_allclose(stored[name].barycenter_.ravel(), [0, 5, 0, 0, 0])
+    assert_allclose(stored[name].transform([LATE]), [[0, 6, 0, 0, 0]])
+
+
+@pytest.mark.parametrize("name", ["kmeans_phase", "kmeans_tam"])
+def test_kmeans(stored, name):
+    model = stored[name]
+    assert_array_equal(model.cluster_centers_[..., 0], PAIR)
+    assert (model.labels_.tolist(), model.inertia_) == ([0, 1], 0)
+    assert model.predict([[0, 0, 0, 4, 0], [0, 6, 0, 0, 0]]).tolist() == [1, 0]
+
+
+def test_centroids(stored):
+    model = stored["centroids"]
+    assert model.predict([EARLY, DOWN]).tolist() == ["up", "down"]
+    assert model.transform([[0, 0, 0, 0, 0]]).tolist() == [[2, 5]]

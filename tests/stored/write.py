@@ -1,0 +1,47 @@
+"""Store a fitted estimator of each kind in the current format: python -m tests.stored.write
+
+Run it once for each new format version. The files of earlier versions never change.
+"""
+
+import pickle
+from pathlib import Path
+
+import dask.array as da
+
+from twpavg import (
+    DTWDistance,
+    GeneralizedTAM,
+    PhaseDistance,
+    StepPattern,
+    TWPBarycenter,
+    TWPKMeans,
+    TWPNearestCentroid,
+    distributed,
+)
+from twpavg._estimator import FORMAT_VERSION
+from twpavg.baselines import DBABarycenter, NLAAFBarycenter, PSABarycenter
+
+EARLY, LATE, DOWN = [0, 4, 0, 0, 0], [0, 0, 0, 6, 0], [0, 0, -2, 0, 0]
+PAIR = [EARLY, LATE]
+STIFF = StepPattern([[(1, 1, 1)], [(1, 0, 2)], [(0, 1, 2)]])
+
+
+def main():
+    models = {
+        "greedy": TWPBarycenter(metric_params={"step_pattern": STIFF}).fit(PAIR),
+        "tree": TWPBarycenter("tree", output="phase").set_output(transform="pandas").fit(PAIR),
+        "stream": TWPBarycenter().partial_fit([EARLY]).partial_fit([LATE]),
+        "distributed": distributed.TWPBarycenter().fit(da.from_array(PAIR, chunks=(1, 5))),
+        "dba": DBABarycenter(init="random", random_state=0).fit(PAIR),
+        "psa": PSABarycenter().fit([EARLY, [0, 6, 0, 0, 0]]),
+        "nlaaf": NLAAFBarycenter().fit([EARLY, [0, 6, 0, 0, 0]]),
+        "kmeans_phase": TWPKMeans(2, metric=PhaseDistance(), init=PAIR).fit(PAIR),
+        "kmeans_tam": TWPKMeans(2, metric=GeneralizedTAM(), init=PAIR).fit(PAIR),
+        "centroids": TWPNearestCentroid(DTWDistance()).fit([*PAIR, DOWN], ["up", "up", "down"]),
+    }
+    with (Path(__file__).parent / f"format{FORMAT_VERSION}.pickle").open("xb") as file:
+        pickle.dump(models, file, protocol=4)
+
+
+if __name__ == "__main__":
+    main()
