@@ -116,6 +116,14 @@ def test_a_flat_centre_does_not_swallow_the_data(rng, timed, level):
         assert adjusted_rand_score(GROUPS, labels[:45]) > 0.9
 
 
+def test_a_metrics_n_channels_restores_flattened_rows(rng):
+    X = bumps(rng, 9, channels=2)
+    expected = TWPKMeans(random_state=0).fit(X)
+    model = TWPKMeans(metric=DTWDistance(n_channels=2), random_state=0).fit(X.reshape(9, -1))
+    assert_array_equal(model.cluster_centers_, expected.cluster_centers_)
+    assert_array_equal(model.transform(X.reshape(9, -1)), expected.transform(X))
+
+
 def test_dtw_inertia(timed):
     model = TWPKMeans(metric="phase", dtw_inertia=True, random_state=0).fit(timed)
     distances = list(map(DTWDistance(), model.cluster_centers_[model.labels_], timed))

@@ -5,12 +5,21 @@ from typing import Any
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from ._estimator import TimeSeriesEstimator
-from ._series import Floats, Indices
+from ._series import Dataset, Floats, Indices
+from ._validation import check_dataset
 from .centroids.space import Space, from_padded
+from .metrics.base import Metric
 
 
 class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSeriesEstimator):
     """An estimator that measures series against its centres."""
+
+    metric: Any
+
+    def _check_data(self, X: Any, name: str = "X") -> Dataset:
+        """Validate data, and restore its channels if a metric object says that it is flattened."""
+        n_channels = self.metric._checked_channels() if isinstance(self.metric, Metric) else None
+        return check_dataset(X, name, n_channels)
 
     def _space(self) -> Space:
         raise NotImplementedError

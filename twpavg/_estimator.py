@@ -27,10 +27,13 @@ class TimeSeriesEstimator(BaseEstimator):
             delattr(self, name)
         self.__dict__.update(attributes, n_features_in_=int(longest), n_channels_in_=n_channels)
 
+    def _check_data(self, X: Any) -> Dataset:
+        return check_dataset(X)
+
     def _check_new_data(self, X: Any) -> Dataset:
         """Validate data for a fitted estimator. Lengths are free, and channels are not."""
         check_is_fitted(self)
-        data = check_dataset(X)
+        data = self._check_data(X)
         self._check_channels(data.n_channels)
         return data
 

@@ -10,7 +10,7 @@ from sklearn.base import ClassifierMixin
 from ._base_centroids import BaseCentroids
 from ._parameters import check_verbose
 from ._series import Floats, Packed
-from ._validation import check_dataset, check_labels
+from ._validation import check_labels
 from .centroids.space import Space
 
 
@@ -84,7 +84,7 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         self
         """
         space, verbose = self._space(), check_verbose(self.verbose)
-        data = check_dataset(X)
+        data = self._check_data(X)
         classes, codes = np.unique(check_labels(y, len(data)), return_inverse=True)
         centroids = space.centres([data[codes == k] for k in range(len(classes))], verbose)
         self._set_fitted(

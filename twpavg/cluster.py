@@ -15,7 +15,7 @@ from ._kernels.batch import Measure
 from ._parallel import Runner
 from ._parameters import check_choice, check_flag, check_integer, check_real
 from ._series import Dataset, Floats, Indices, Packed
-from ._validation import check_channels, check_dataset
+from ._validation import check_channels
 from .centroids.lloyd import Clustering, lloyd
 from .centroids.seeding import random_seeds, spread_seeds
 from .centroids.space import Space, as_centres
@@ -146,7 +146,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         n_init = check_integer(self.n_init, "n_init", at_least=1)
         tol = check_real(self.tol, "tol", at_least=0)
         dtw_inertia = check_flag(self.dtw_inertia, "dtw_inertia")
-        data = check_dataset(X)
+        data = self._check_data(X)
         if n_clusters > len(data):
             raise ValueError(
                 f"n_samples={len(data)} should be >= n_clusters={n_clusters}: there are more "
@@ -230,7 +230,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
             pick = _SEEDERS[check_choice(self.init, "init", _SEEDERS, also="a set of centres")]
             random = check_random_state(self.random_state)
             return lambda: data[pick(data, self.n_clusters, space, random)].load().to_list()
-        given = check_dataset(self.init, "init")
+        given = self._check_data(self.init, "init")
         check_channels("init", given.n_channels, "X", data.n_channels)
         if len(given) != self.n_clusters:
             raise ValueError(
