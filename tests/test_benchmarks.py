@@ -1,7 +1,7 @@
 """The benchmarks that need no other DTW library, on made-up data."""
 
 import re
-import subprocess
+import runpy
 import sys
 
 import numpy as np
@@ -14,10 +14,17 @@ from tests.helpers import ROOT, bumps, write_walk
 from twpavg.datasets import make_landmark_series
 
 
-def run(name, folder):
-    script = ROOT / "benchmarks" / f"{name}.py"
-    command = [sys.executable, script, folder, "--quick", "--out", folder.parent / "out"]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300)
+@pytest.fixture
+def run(monkeypatch, tmp_path):
+    """Run a benchmark in this process, where tslearn has been compiled already."""
+
+    def run(name, folder):
+        monkeypatch.syspath_prepend(ROOT / "benchmarks")
+        monkeypatch.setattr(sys, "argv", ["", str(folder), "--quick", "--out", str(tmp_path)])
+        runpy.run_path(str(ROOT / "benchmarks" / f"{name}.py"), run_name="__main__")
+        return (tmp_path / f"{name}.md").read_text(encoding="utf-8")
+
+    return run
 
 
 def write_set(folder, name, split, text):
@@ -31,8 +38,10 @@ def test_landmarks_are_found_far_from_where_the_search_starts():
         assert_allclose(locate(x, times + np.array([20, -20, 15, 12, 12, 12])), times, atol=0.1)
 
 
-def test_a_missing_folder_is_named(tmp_path):
-    assert "nowhere is not a folder" in run("ucr", tmp_path / "nowhere").stderr
+def test_a_missing_folder_is_named(run, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        run("ucr", tmp_path / "nowhere")
+    assert "nowhere is not a folder" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("text", ["1\t2\tthree\n", "1\t2\t3\n1\t2\n", "1\t2\tNaN\t4\n"])
@@ -60,13 +69,11 @@ def test_missing_or_malformed_walks_are_named(rng, tmp_path):
         ("gait", r"\| default (\| \S+ ){3}\| 0\.\d+ \|"),  # an event error below 1 sample
     ],
 )
-def test_quick_run(rng, tmp_path, name, row):
+def test_quick_run(run, rng, tmp_path, name, row):
     folder, y = tmp_path / "data", np.arange(12) % 2
     for set_name in QUICK_SETS:
         for split in ("TRAIN", "TEST"):
             table = np.column_stack([y, bumps(rng, 12) * (1 - 2 * y[:, None])])
             write_set(folder, set_name, split, "\n".join("\t".join(map(str, r)) for r in table))
     write_walk(rng, folder, 110)
-    result = run(name, folder)
-    assert result.returncode == 0, result.stderr
-    assert re.search(row, (tmp_path / "out" / f"{name}.md").read_text(encoding="utf-8"))
+    assert re.search(row, run(name, folder))

@@ -1,11 +1,10 @@
 """Work that cannot fit is refused, and large inputs are not copied."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 
 import twpavg
+from benchmarks.common.timing import peak_bytes
 from tests.helpers import run_python
 from twpavg import _memory, _series
 from twpavg.baselines import DBABarycenter, PSABarycenter
@@ -36,15 +35,6 @@ def test_refused_with_the_size_and_the_remedy(monkeypatch, call, message):
 
 def test_the_limit_is_known_here():
     assert 1e8 < _memory.memory_limit() < 1e14
-
-
-def peak_bytes(call):
-    tracemalloc.start()
-    try:
-        call()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

@@ -36,7 +36,7 @@ def test_printed_threshold_stops_at_once_on_an_offset(rng):
 
 
 def test_a_feature_past_the_end_of_a_shorter_series_is_averaged():
-    X = [np.zeros(40), bump(70, 80, 2)]
+    X = [np.zeros(40), bump(70, 80, 2).round(6)]  # equal over the shorter length
     assert twp_barycenter(X).max() > 0.4
 
 
