@@ -11,7 +11,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,7 @@ from common.timing import Call, race, seconds
 from dask.distributed import Client, LocalCluster
 from tqdm import tqdm
 
-from twpavg import PhaseDistance, TWPBarycenter, distributed, dtw_path, twp_barycenter
+from twpavg import DTWDistance, PhaseDistance, TWPBarycenter, distributed, dtw_path, twp_barycenter
 
 CHUNK = 10_000
 
@@ -45,14 +45,14 @@ def resident(field: str) -> float:
 
 
 def measured(call: Call, repeats: int = 1) -> tuple[float, float]:
-    """Give a call's best time and its memory."""
+    """Give a call's mean time and its memory."""
     before = resident("VmRSS")
-    return min(seconds(call) for _ in range(repeats)), resident("VmHWM") - before
+    return sum(seconds(call) for _ in range(repeats)) / repeats, resident("VmHWM") - before
 
 
-def fit_many(n: int, length: int) -> tuple[float, float]:
+def fit_many(n: int, repeats: int) -> tuple[float, float]:
     """Fit the default estimator, spreads included."""
-    return measured(partial(TWPBarycenter().fit, series(n, length)), repeats=2)
+    return measured(partial(TWPBarycenter().fit, series(n, 1000)), repeats)
 
 
 def stream(n: int) -> tuple[float, float]:
@@ -94,7 +94,7 @@ def sizes(report: Report, shrink: int) -> None:
     """Run each large job."""
     few, many, long = 10_000 // shrink, 100_000 // shrink, 30_000 // shrink
     jobs: dict[str, Callable[[], tuple[float, float]]] = {
-        f"fit, {n:,} × 1,000": partial(fit_many, n, 1000) for n in (few, many)
+        f"fit, {n:,} × 1,000": partial(fit_many, n, k) for n, k in [(few, 3), (many, 1)]
     }
     for name, job in {"partial_fit": stream, "Dask": on_dask}.items():
         jobs |= {f"{name}, {n:,} × 100": partial(job, n) for n in (max(many, CHUNK), 10 * many)}
@@ -109,9 +109,16 @@ def sizes(report: Report, shrink: int) -> None:
 
 
 def threads(report: Report, shrink: int) -> None:
-    """Time two threads against one."""
-    few, many = series(400 // shrink, 275), series(20_000 // shrink, 300)
+    """Time two threads against one. Two calls that share nothing show the machine's own limit."""
+    pair = series(2, 30_000 // shrink)
+
+    def two_calls(n_threads: int) -> None:
+        with ThreadPoolExecutor(n_threads) as pool:
+            list(pool.map(DTWDistance(), pair, pair[::-1]))
+
+    few, many = series(200 // shrink, 275), series(20_000 // shrink, 300)
     work = {
+        "two separate calls": two_calls,
         "Phase matrix, {} × {}".format(*few.shape): lambda k: PhaseDistance(n_jobs=k).pairwise(few),
         "tree, {:,} × {}".format(*many.shape): lambda k: twp_barycenter(
             many, method="tree", n_jobs=k
@@ -119,7 +126,7 @@ def threads(report: Report, shrink: int) -> None:
     }
     rows = []
     for name, call in work.items():
-        one, two = race({str(k): partial(call, k) for k in (1, 2)}, 15 / shrink).values()
+        one, two = race({str(k): partial(call, k) for k in (1, 2)}, 12 / shrink).values()
         rows.append([name, one, two, one / two])
     report.table("Threads", ["work", "one (s)", "two (s)", "ratio"], rows)
 

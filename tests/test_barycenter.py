@@ -39,9 +39,9 @@ def test_outputs_equal_the_reference(rng, kind, channels):
     }
     assert_allclose(model.warping_functions(new), times)
     for output, features in expected.items():
-        assert_allclose(
-            model.set_params(output=output).transform(new), features, atol=1e-14, strict=True
-        )
+        found = model.set_params(output=output).transform(new)
+        assert (found.shape, found.dtype) == (features.shape, features.dtype)
+        assert_allclose(found, features, atol=1e-14)
         assert len(set(model.get_feature_names_out())) == features[0].size
     assert model.score(new) == pytest.approx(-np.mean(distances[:, 0] ** 2))
 

@@ -59,8 +59,7 @@ LINES = re.findall(r"\| `(.*)` \| (yes|no) \|", read(DOCS / "recipes.md"))
 @pytest.mark.parametrize("channels", [1, 2])
 @pytest.mark.parametrize(
     ("line", "unequal"),
-    [(line, False) for line, _ in LINES]
-    + [(line, True) for line, can in LINES if can == "yes"],
+    [(line, False) for line, _ in LINES] + [(line, True) for line, can in LINES if can == "yes"],
 )
 def test_metric_table_finds_groups_that_differ_in_timing(rng, line, unequal, channels):
     y = np.arange(16) % 2

@@ -47,11 +47,7 @@ def tree_mean(
     order = _interleaved(len(leaves))
     level = _Level(leaves[order], weights[order], leaves.lengths[order].astype(np.float64))
     while True:
-        # Each task is a whole subtree, so the tree is the same whatever their size.
-        size = (
-            len(level.data) if runner.n_threads == 1 else len(level.data) // (8 * runner.n_threads)
-        )
-        size = 1 << (max(min(2 * size, level.data.block_size), 2).bit_length() - 1)
+        size = _subtree_size(level.data, alignment, runner.n_threads)
         subtrees = [level.take(rows) for rows in level.data.slices(size)]
         means = runner.map(lambda subtree: _reduce(subtree, alignment), subtrees, "Merging")
         if len(means) == 1:
@@ -62,6 +58,15 @@ def tree_mean(
 def merge(a: PartialMean, b: PartialMean, alignment: Alignment) -> PartialMean:
     """Average two partial means."""
     return _reduce(_Level.of([a, b]), alignment)._replace(n_series=a.n_series + b.n_series)
+
+
+def _subtree_size(data: Dataset, alignment: Alignment, n_threads: int) -> int:
+    """Give the series for one task. A power of two is a whole subtree, so any gives one tree."""
+    most = 2 * len(data)
+    if n_threads > 1:  # several tasks for each thread, but none that is mostly overhead
+        worthwhile = 2 * alignment.tasks(data, data[:1])[0].stop
+        most = max(len(data) // (4 * n_threads), min(worthwhile, len(data) // n_threads))
+    return 1 << (max(min(most, data.block_size), 2).bit_length() - 1)
 
 
 def _interleaved(n: int) -> Indices:
