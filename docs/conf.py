@@ -7,11 +7,11 @@ release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["_build"]
 default_role = "literal"
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 autodoc_typehints = "none"
 autodoc_default_options = {
     "members": True,
-    "inherited-members": "BaseEstimator,_SetOutputMixin,TransformerMixin",
+    "inherited-members": "BaseEstimator,ClassifierMixin,_MetadataRequester,_SetOutputMixin",
     "special-members": "__call__",
     "exclude-members": "set_fit_request,set_partial_fit_request,set_score_request",
 }

@@ -62,7 +62,7 @@ class TWPBarycenter(BaseBarycenter):
         The method that ran.
     n_iter_ : int
         The pair means taken. The tree counts one for each series but the first.
-    convergence_ : ndarray of shape (n_iter_ + 1,)
+    convergence_ : ndarray of shape (steps + 1,)
         The largest distance at the start and after each step, in the units of `tol`. Empty for
         the tree.
     n_features_in_ : int
