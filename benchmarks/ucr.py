@@ -10,6 +10,7 @@ from common import methods, rivals
 from common.data import QUICK_SETS, UCR_SETS, ucr_joined
 from common.report import Report, geometric_mean, parser
 from joblib import Memory
+from matplotlib.ticker import MaxNLocator
 from sklearn.preprocessing import minmax_scale
 from tqdm import tqdm
 
@@ -42,6 +43,8 @@ def draw(names: tuple[str, ...], results: np.ndarray) -> plt.Figure:
         ax.axvline(1, color="0.5", linewidth=0.8)
         ax.axvline(geometric_mean(values), color="r", linestyle="--", linewidth=0.8)
         ax.set_xscale("log", base=2)
+        if values.max() < 4 * values.min():  # too narrow for powers of two
+            ax.xaxis.set_major_locator(MaxNLocator(5))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.set(title=f"{measure}: {geometric_mean(values):.2f}", xlabel="WGSS over DBA's")
     axes[0].set_yticks(rows, names)
