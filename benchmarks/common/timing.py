@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 
 Call = Callable[[], object]
 
+ROUNDS = 100
+
 
 def seconds(call: Call) -> float:
     """Time one call."""
@@ -17,17 +19,19 @@ def seconds(call: Call) -> float:
 def race(calls: Mapping[str, Call], budget: float) -> dict[str, float]:
     """Give each call's best time, after a warm-up.
 
-    The calls take turns, in five rounds that share `budget` seconds for each call, so that a slow
-    spell of the machine falls on all of them. A call slower than `budget` runs only twice.
+    The calls take turns, in many short rounds that share `budget` seconds for each call, so that a
+    slow spell of the machine falls on all of them. A call runs at least five times, or twice if
+    it is slower than `budget`.
     """
     best = {name: seconds(call) for name, call in calls.items()}
-    for turn in range(5):
+    shares = {name: max(budget, 5 * t) if t < budget else budget for name, t in best.items()}
+    spent = dict.fromkeys(calls, 0.0)
+    for turn in range(1, ROUNDS + 1):
         for name, call in calls.items():
-            spent = 0.0
-            while spent < budget / 5 and (turn == 0 or best[name] < budget):
+            while spent[name] < shares[name] * turn / ROUNDS:
                 taken = seconds(call)
                 best[name] = min(best[name], taken)
-                spent += taken
+                spent[name] += taken
     return best
 
 
