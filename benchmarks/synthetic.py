@@ -57,7 +57,10 @@ def trial(seed: int, quick: bool) -> dict[str, dict[str, np.ndarray]]:
 
     models = {"default": TWPBarycenter().fit(X)}
     models |= {f"paper, tol={tol}": methods.printed(X, tol) for tol in (0.05, PAPER_TOL)}
-    steps = {name: np.array([m.n_iter_, m.convergence_[-1] <= m.tol]) for name, m in models.items()}
+    steps = {
+        name: np.array([m.n_iter_, m.convergence_[-1] <= m.tol, any(np.diff(m.convergence_) > 0)])
+        for name, m in models.items()
+    }
     return {"accuracy": accuracy, "spreads": spreads, "steps": steps, "means": means}
 
 
@@ -118,7 +121,7 @@ def main() -> None:
             "Phase spread at each landmark (Table 3)",
             ["peak", "pulse start", "pulse end", "wave peak", "trough", "last peak"],
         ),
-        "steps": ("Convergence", ["steps", "share that converged"]),
+        "steps": ("Convergence", ["steps", "share that converged", "share with a rise"]),
     }
     for key, (title, columns) in tables.items():
         rows = [[name, *np.mean([t[key][name] for t in trials], axis=0)] for name in trials[0][key]]
