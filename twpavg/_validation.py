@@ -24,9 +24,6 @@ _ONE_SERIES = (
 
 def check_series(x: Any, name: str, n_channels: int | None = None) -> Floats:
     """Give one series as float64 of shape (length, channels), without its padding."""
-    plain = type(x) is np.ndarray and x.dtype.char == "d" and n_channels is None
-    if plain and sets.is_ready(x, LARGEST):  # the checks below outlast a short alignment
-        return x if x.ndim == 2 else x[:, None]
     array = _with_channel_axis(_series_numbers(x, name), 1, name, n_channels)
     if array.shape[1] > array.shape[0] and n_channels is None:
         _doubt_layout(name, len(array), array.shape[1], fix=f"{name}.T")
@@ -40,6 +37,8 @@ def check_series(x: Any, name: str, n_channels: int | None = None) -> Floats:
 
 def check_pair(x: Any, y: Any, n_channels: int | None = None) -> tuple[Floats, Floats]:
     """Give two series with the same channels."""
+    if n_channels is None and (pair := sets.ready_pair(x, y, LARGEST)):
+        return pair  # the checks below outlast a short alignment
     x, y = check_series(x, "x", n_channels), check_series(y, "y", n_channels)
     check_channels("y", y.shape[1], "x", x.shape[1])
     return x, y

@@ -9,6 +9,8 @@ from .workspace cimport Buffer, release, reserve
 
 import numpy as np
 
+cdef object ndarray = np.ndarray, FLOAT64 = np.dtype(np.float64)
+
 
 cdef class SeriesView:
     """A `Packed` set, as the kernels read it."""
@@ -32,15 +34,25 @@ cdef inline intp sound_length(Series series, double limit) noexcept nogil:
     return size // series.channels
 
 
-def is_ready(x, double limit):
-    """Tell whether an array of numbers is a series that needs no conversion, cut or warning."""
+cdef intp ready_channels(x, double limit) except -1:
+    """Count the channels of a series that needs no conversion, cut or warning. Else give 0."""
+    if type(x) is not ndarray or x.dtype is not FLOAT64:
+        return 0
     cdef Py_buffer view
     cdef Series series = borrow(x, &view)
     cdef bint ready = (
         0 < series.channels <= series.length and sound_length(series, limit) == series.length
     )
     PyBuffer_Release(&view)
-    return ready
+    return series.channels if ready else 0
+
+
+def ready_pair(x, y, double limit):
+    """Give two series as (length, channels) if that is all that they need, or else None."""
+    cdef intp channels = ready_channels(x, limit)
+    if channels == 0 or ready_channels(y, limit) != channels:
+        return None
+    return x if x.ndim == 2 else x[:, None], y if y.ndim == 2 else y[:, None]
 
 
 def unpadded_length(const double[:, ::1] x, double limit):
