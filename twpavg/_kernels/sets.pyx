@@ -36,7 +36,7 @@ cdef inline intp sound_length(Series series, double limit) noexcept nogil:
 
 cdef intp ready_channels(x, double limit) except -1:
     """Count the channels of a series that needs no conversion, cut or warning. Else give 0."""
-    if type(x) is not ndarray or x.dtype is not FLOAT64:
+    if type(x) is not ndarray or x.dtype != FLOAT64:
         return 0
     cdef Py_buffer view
     cdef Series series = borrow(x, &view)
