@@ -20,8 +20,8 @@ def race(calls: Mapping[str, Call], budget: float) -> dict[str, float]:
     """Give each call's best time, after a warm-up.
 
     The calls take turns, in many short rounds that share `budget` seconds for each call, so that a
-    slow spell of the machine falls on all of them. A call runs at least five times, or twice if
-    it is slower than `budget`.
+    slow spell of the machine falls on all of them. A slow call gets time for about five runs, but
+    one slower than `budget` runs only twice.
     """
     best = {name: seconds(call) for name, call in calls.items()}
     shares = {name: max(budget, 5 * t) if t < budget else budget for name, t in best.items()}
