@@ -7,8 +7,8 @@ from common.landmarks import SMOOTH, locate
 from common.report import Report, parser
 from tqdm import tqdm
 
-from twpavg._parallel import Runner
-from twpavg._validation import check_dataset
+from twpavg._data.validation import check_dataset
+from twpavg._utils.parallel import Runner
 from twpavg.alignment.options import DEFAULT_ALIGNMENT
 from twpavg.averaging.greedy import AS_PRINTED, CORRECTED, Corrections, greedy_mean
 from twpavg.averaging.methods import DEFAULT_TOL

@@ -8,7 +8,7 @@ from tslearn.clustering import TimeSeriesKMeans
 from tests import reference
 from tests.helpers import bump, bumps, walks
 from twpavg import DTWDistance, PhaseDistance, TWPKMeans, phase_distance, twp_barycenter
-from twpavg.centroids.space import Space
+from twpavg.centroids.metric_and_mean import Space
 
 GROUPS = np.repeat([0, 1, 2], 15)
 

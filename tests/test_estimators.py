@@ -9,8 +9,9 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils import estimator_checks
 
 from tests.helpers import bumps
-from twpavg import TWPBarycenter, TWPKMeans, TWPNearestCentroid, _estimator, distributed
-from twpavg._validation import check_dataset
+from twpavg import TWPBarycenter, TWPKMeans, TWPNearestCentroid, distributed
+from twpavg._data.validation import check_dataset
+from twpavg._estimators.base import TimeSeriesEstimator
 from twpavg.baselines import DBABarycenter, NLAAFBarycenter, PSABarycenter
 
 ESTIMATORS = [
@@ -51,7 +52,7 @@ def test_scikit_learn_checks(estimator, check):
 
 @each_estimator
 def test_width_checks_fail_only_because_lengths_are_free(estimator, monkeypatch):
-    check_new_data = _estimator.TimeSeriesEstimator._check_new_data
+    check_new_data = TimeSeriesEstimator._check_new_data
 
     def demand_one_length(self, X):
         data = check_new_data(self, X)
@@ -62,7 +63,7 @@ def test_width_checks_fail_only_because_lengths_are_free(estimator, monkeypatch)
             )
         return data
 
-    monkeypatch.setattr(_estimator.TimeSeriesEstimator, "_check_new_data", demand_one_length)
+    monkeypatch.setattr(TimeSeriesEstimator, "_check_new_data", demand_one_length)
     name = type(estimator).__name__
     estimator_checks.check_transformer_general(name, estimator)
     estimator_checks.check_estimators_partial_fit_n_features(name, estimator)

@@ -6,7 +6,8 @@ import pytest
 import twpavg
 from benchmarks.common.timing import peak_bytes
 from tests.helpers import run_python
-from twpavg import _memory, _series
+from twpavg._data import series
+from twpavg._utils import memory
 from twpavg.baselines import DBABarycenter, PSABarycenter
 
 
@@ -28,18 +29,18 @@ def many(n, length):
     ],
 )
 def test_refused_with_the_size_and_the_remedy(monkeypatch, call, message):
-    monkeypatch.setattr(_memory, "memory_limit", lambda: 2e9)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2e9)
     with pytest.raises(MemoryError, match=message):
         call()
 
 
 def test_the_limit_is_known_here():
-    assert 1e8 < _memory.memory_limit() < 1e14
+    assert 1e8 < memory.memory_limit() < 1e14
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_a_memory_map_is_not_copied_whole(rng, tmp_path, monkeypatch, dtype):
-    monkeypatch.setattr(_series, "BLOCK_BYTES", 1 << 16)
+    monkeypatch.setattr(series, "BLOCK_BYTES", 1 << 16)
     np.save(tmp_path / "X.npy", rng.normal(size=(4000, 256)).astype(dtype))
     X = np.load(tmp_path / "X.npy", mmap_mode="r")
     assert peak_bytes(lambda: twpavg.TWPBarycenter(refine=1).fit(X).score(X)) < X.size * 2

@@ -2,6 +2,7 @@
 
 import ast
 import shutil
+from importlib.util import resolve_name
 
 import pytest
 
@@ -10,27 +11,54 @@ from tests.helpers import ROOT, run_python
 # A module may import from its own layer and those after it.
 LAYERS = [
     {"__init__"},
-    {"plot", "model_selection", "distributed", "datasets"},
-    {"barycenter", "cluster", "classify", "baselines"},
-    {"_base_barycenter", "_base_centroids", "_estimator"},
+    {"plot", "stats", "model_selection", "distributed", "datasets"},
+    {"barycenter", "cluster", "classify", "cycles", "baselines"},
+    {"_estimators"},
     {"centroids"},
     {"averaging"},
+    {"_registration"},
     {"metrics"},
     {"alignment"},
-    {"_validation"},
-    {"_series", "_numbers", "_parallel", "_show_versions"},
-    {"_kernels", "_parameters", "_memory", "_extras", "_version"},
+    {"tables"},
+    {"_data"},
+    {"_utils", "_show_versions"},
+    {"_kernels", "_version"},
 ]
+DEPTH = {name: k for k, layer in enumerate(LAYERS) for name in layer}
+
+
+def upward_imports(module, source):
+    """Name the higher layers that a module, given as its path's parts, imports from."""
+    targets = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            targets += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), ".".join(module[:-1]))
+            targets += [f"{base}.{alias.name}" for alias in node.names]
+    inside = [[*name.split("."), "__init__"][1] for name in targets if name.startswith("twpavg")]
+    return [name for name in inside if DEPTH.get(name, 0) < DEPTH[module[1]]]
 
 
 def test_imports_point_one_way():
-    depth = {name: k for k, layer in enumerate(LAYERS) for name in layer}
     for path in (ROOT / "twpavg").rglob("*.py"):
-        parts = path.relative_to(ROOT / "twpavg").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                    assert depth[name.split(".")[0]] >= depth[parts[0]], (path, name)
+        module = path.relative_to(ROOT).with_suffix("").parts
+        assert not upward_imports(module, path.read_text(encoding="utf-8")), path
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ..cluster import TWPKMeans",
+        "from .. import cluster",
+        "from twpavg.cluster import TWPKMeans",
+        "from twpavg import TWPKMeans",
+        "import twpavg.cluster",
+        "def late(): import twpavg",
+    ],
+)
+def test_an_upward_import_is_seen_however_it_is_spelt(line):
+    assert upward_imports(("twpavg", "averaging", "tree"), line)
 
 
 def test_import_is_light_and_the_environment_picks_the_instruction_set():

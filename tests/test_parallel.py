@@ -21,7 +21,7 @@ from twpavg import (
     dtw_path,
     twp_barycenter,
 )
-from twpavg._parallel import Runner
+from twpavg._utils.parallel import Runner
 from twpavg.alignment import plan
 
 

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from sklearn.exceptions import ConvergenceWarning
 
-from ._base_barycenter import BaseBarycenter
-from ._parallel import Runner
-from ._parameters import check_names
-from ._series import Dataset, Floats
-from ._validation import check_dataset, check_weights
+from ._data.series import Dataset, Floats
+from ._data.validation import check_dataset, check_weights
+from ._estimators.barycenter import BaseBarycenter
+from ._utils.parallel import Runner
+from ._utils.parameters import check_names
 from .averaging import stream
 from .averaging.greedy import require_distances
 from .averaging.methods import DEFAULT_TOL, Average, Averager

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin
 
-from ._base_centroids import BaseCentroids
-from ._parameters import check_verbose
-from ._series import Floats, Packed
-from ._validation import check_labels
-from .centroids.space import Space
+from ._data.series import Floats, Packed
+from ._data.validation import check_labels
+from ._estimators.centroids import BaseCentroids
+from ._utils.parameters import check_verbose
+from .centroids.metric_and_mean import Space
 
 
 class TWPNearestCentroid(ClassifierMixin, BaseCentroids):

@@ -10,15 +10,15 @@ from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
-from ._base_centroids import BaseCentroids
+from ._data.series import Dataset, Floats, Indices, Packed
+from ._data.validation import check_channels
+from ._estimators.centroids import BaseCentroids
 from ._kernels.batch import Measure
-from ._parallel import Runner
-from ._parameters import check_choice, check_flag, check_integer, check_real
-from ._series import Dataset, Floats, Indices, Packed
-from ._validation import check_channels
+from ._utils.parallel import Runner
+from ._utils.parameters import check_choice, check_flag, check_integer, check_real
 from .centroids.lloyd import Clustering, lloyd
+from .centroids.metric_and_mean import Space, as_centres
 from .centroids.seeding import random_seeds, spread_seeds
-from .centroids.space import Space, as_centres
 
 _SEEDERS = {"k-means++": spread_seeds, "random": random_seeds}
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state
 
-from ._memory import require_memory
-from ._parameters import check_integer, check_real
-from ._series import Floats
+from ._data.series import Floats
+from ._utils.memory import require_memory
+from ._utils.parameters import check_integer, check_real
 
 __all__ = ["make_landmark_series"]
 

@@ -12,8 +12,8 @@ from sklearn.model_selection import StratifiedKFold, check_cv
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from ._series import Dataset, Floats, Indices
-from ._validation import check_dataset, check_labels
+from ._data.series import Dataset, Floats, Indices
+from ._data.validation import check_dataset, check_labels
 from .barycenter import TWPBarycenter
 from .baselines import DBABarycenter
 from .metrics.base import Metric

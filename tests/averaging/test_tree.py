@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests import reference
 from tests.helpers import bump, bumps
-from twpavg import TWPBarycenter, _series, phase_std, twp_barycenter
+from twpavg import TWPBarycenter, phase_std, twp_barycenter
 
 
 def merged(x, y, share):
@@ -35,7 +35,7 @@ def test_auto_changes_above_1000_series(rng, n, method):
 def test_blocks_do_not_change_the_tree(rng, monkeypatch):
     X = bumps(rng, 77, unequal=True)
     expected = twp_barycenter(X, method="tree")
-    monkeypatch.setattr(_series, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr("twpavg._data.series.BLOCK_BYTES", 2000)
     assert_array_equal(twp_barycenter(X, method="tree"), expected)
 
 

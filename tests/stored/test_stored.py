@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 from tests.stored.write import DOWN, EARLY, LATE, PAIR, STIFF
-from twpavg._estimator import FORMAT_VERSION
+from twpavg._estimators.base import FORMAT_VERSION
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))

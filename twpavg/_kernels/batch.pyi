@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from enum import IntEnum
 
-from .._series import Floats, Indices, Packed
+from .._data.series import Floats, Indices, Packed
 from .aligner import Aligner
 
 class Measure(IntEnum):

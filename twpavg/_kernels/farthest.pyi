@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from .._series import Floats, Indices
+from .._data.series import Floats, Indices
 from .aligner import Aligner
 
 class FarthestPairs:

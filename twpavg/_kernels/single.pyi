@@ -1,4 +1,4 @@
-from .._series import Floats, Indices
+from .._data.series import Floats, Indices
 from .aligner import Aligner
 
 def distance(aligner: Aligner, x: Floats, y: Floats) -> float: ...

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .._parameters import check_choice, check_integer, check_real
+from .._utils.parameters import check_choice, check_integer, check_real
 
 _WIDEST = 2**40  # wider or steeper than any series is long, and still exact in the kernels
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._memory import require_memory
-from .._numbers import as_numbers
-from .._parameters import check_choice, check_integer
-from .._series import Floats
-from .._validation import LARGEST
+from .._data.numbers import as_numbers
+from .._data.series import Floats
+from .._data.validation import LARGEST
+from .._utils.memory import require_memory
+from .._utils.parameters import check_choice, check_integer
 
 Descriptor = Callable[[Floats, str], Floats]
 """From a series and its name in errors, to a C-ordered row of features for each sample."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any
 
-from .._parameters import check_choice, check_names
-from .._series import Floats
+from .._data.series import Floats
+from .._utils.parameters import check_choice, check_names
 from .constraints import check_band
 from .descriptors import check_descriptor
 from .plan import Alignment

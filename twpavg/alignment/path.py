@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._series import Indices
-from .._validation import check_pair
+from .._data.series import Indices
+from .._data.validation import check_pair
 from .options import check_options
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.series import Dataset, Floats, Indices, Packed
 from .._kernels import single
 from .._kernels.aligner import Aligner, NoPathError
-from .._parallel import raise_if_stopped
-from .._series import Dataset, Floats, Indices, Packed
+from .._utils.parallel import raise_if_stopped
 from .constraints import Band
 from .descriptors import Descriptor, check_widths
 from .step_patterns import StepPattern, Table

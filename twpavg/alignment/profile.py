@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._data.numbers import as_numbers
+from .._data.series import Floats, Indices
 from .._kernels import single
-from .._memory import require_memory
-from .._numbers import as_numbers
-from .._series import Floats, Indices
+from .._utils.memory import require_memory
 from .path import dtw_path
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._parameters import check_choice, check_integer, check_real
-from .._series import Floats, Indices
+from .._data.series import Floats, Indices
+from .._utils.parameters import check_choice, check_integer, check_real
 
 Move = tuple[int, int, float]
 Rule = tuple[Move, ...]

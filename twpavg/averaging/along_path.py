@@ -5,10 +5,10 @@ from scipy.cluster.hierarchy import linkage
 from scipy.interpolate import make_interp_spline
 from scipy.spatial.distance import squareform
 
+from .._data.series import Dataset, Floats, safe_scale
 from .._kernels.batch import Measure
-from .._memory import require_memory
-from .._parallel import Runner
-from .._series import Dataset, Floats, safe_scale
+from .._utils.memory import require_memory
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 from ..metrics.matrix import measure_matrix
 from .tree import PartialMean

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._data.series import Dataset, Floats, Indices, safe_scale
 from .._kernels import sets
 from .._kernels.farthest import FarthestPairs
-from .._memory import require_memory
-from .._parallel import Runner
-from .._series import Dataset, Floats, Indices, safe_scale
+from .._utils.memory import require_memory
+from .._utils.parallel import Runner
 from ..alignment.descriptors import check_widths
 from ..alignment.plan import Alignment
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._parallel import Runner
-from .._parameters import check_choice, check_integer, check_real
-from .._series import Dataset, Floats, as_shares, safe_scale
+from .._data.series import Dataset, Floats, as_shares, safe_scale
+from .._utils.parallel import Runner
+from .._utils.parameters import check_choice, check_integer, check_real
 from ..alignment.plan import Alignment
 from .greedy import AS_PRINTED, CORRECTED, greedy_mean
 from .order import order_by_content

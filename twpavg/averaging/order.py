@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._data.series import Dataset, Floats
 from .._kernels import sets
-from .._parallel import Runner
-from .._series import Dataset, Floats
+from .._utils.parallel import Runner
 
 
 def order_by_content(

@@ -4,10 +4,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._data.series import Floats
+from .._data.validation import check_pair, check_weights
 from .._kernels import single
-from .._parameters import check_flag
-from .._series import Floats
-from .._validation import check_pair, check_weights
+from .._utils.parameters import check_flag
 from ..alignment.options import check_options
 
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._data.series import Dataset, Floats
 from .._kernels import batch
-from .._parallel import Runner
-from .._series import Dataset, Floats
+from .._registration.blocks import Block, sum_blocks
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
-from .warping import Block, sum_blocks
 
 
 def refine(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._data.series import Dataset, Floats, Indices, Packed
 from .._kernels import batch
 from .._kernels.aligner import Aligner
-from .._parallel import Runner
-from .._series import Dataset, Floats, Indices, Packed
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 from .order import order_by_content
 

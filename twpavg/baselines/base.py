@@ -2,10 +2,10 @@
 
 from typing import Any, Self
 
-from .._base_barycenter import BaseBarycenter
-from .._parallel import Runner
-from .._series import Dataset, Floats
-from .._validation import check_dataset
+from .._data.series import Dataset, Floats
+from .._data.validation import check_dataset
+from .._estimators.barycenter import BaseBarycenter
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 
 _PARAMETERS = """

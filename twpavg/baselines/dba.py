@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state
 
-from .._memory import require_memory
-from .._parallel import Runner
-from .._parameters import check_choice, check_integer
-from .._series import Dataset, Floats, safe_scale
+from .._data.series import Dataset, Floats, safe_scale
+from .._utils.memory import require_memory
+from .._utils.parallel import Runner
+from .._utils.parameters import check_choice, check_integer
 from ..alignment.plan import Alignment
 from .base import Baseline
 

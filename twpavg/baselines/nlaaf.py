@@ -1,7 +1,7 @@
 """Nonlinear Alignment and Averaging Filters."""
 
-from .._parallel import Runner
-from .._series import Dataset, Floats
+from .._data.series import Dataset, Floats
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 from ..averaging.along_path import nlaaf_mean
 from .base import Baseline

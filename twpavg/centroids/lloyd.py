@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import norm
 
-from .._series import Dataset, Floats, Indices
-from .space import Space, as_centres
+from .._data.series import Dataset, Floats, Indices
+from .metric_and_mean import Space, as_centres
 
 
 class Clustering(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._series import Dataset, Floats, Indices, safe_scale
-from .space import Space
+from .._data.series import Dataset, Floats, Indices, safe_scale
+from .metric_and_mean import Space
 
 
 def random_seeds(

@@ -1,6 +1,6 @@
 """Averaging and measuring Dask arrays that are chunked by series. They need the `dask` extra."""
 
-from .._extras import missing_extra
+from .._utils.extras import missing_extra
 
 try:
     import dask.array  # noqa: F401

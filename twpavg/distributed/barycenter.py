@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .. import barycenter
-from .._validation import check_weights
+from .._data.validation import check_weights
+from .._registration.columns import n_features, transform_series
 from ..alignment.plan import Alignment
-from ..averaging.features import n_features, transform_series
 from ..averaging.methods import Average
 from .chunks import by_series, map_rows
 from .reduction import average_chunks

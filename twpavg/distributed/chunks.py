@@ -9,8 +9,8 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
-from .._series import Dataset, Floats
-from .._validation import check_dataset, check_shape
+from .._data.series import Dataset, Floats
+from .._data.validation import check_dataset, check_shape
 
 
 def by_series(X: da.Array, name: str) -> da.Array:

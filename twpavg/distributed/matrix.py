@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from .._series import Floats
-from .._validation import check_dataset
+from .._data.series import Floats
+from .._data.validation import check_dataset
 from ..alignment.options import resolve
 from ..metrics.base import Metric
 from ..metrics.wgss import check_metric

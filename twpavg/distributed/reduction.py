@@ -7,12 +7,12 @@ from typing import NamedTuple
 import dask.array as da
 import numpy as np
 
-from .._parallel import Runner
-from .._series import Dataset, Floats, safe_scale
+from .._data.series import Dataset, Floats, safe_scale
+from .._registration.spreads import roots, weighted_squares
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 from ..averaging.methods import Averager
 from ..averaging.refine import quadratic_model, refine
-from ..averaging.spread import roots, weighted_squares
 from ..averaging.tree import PartialMean, merge, tree_mean
 from .chunks import reduce_chunks
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, TypeVar
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
+from .._data.series import Floats
+from .._data.validation import check_dataset, check_pair
 from .._kernels.batch import Measure
-from .._parallel import Runner
-from .._parameters import check_integer, check_names
-from .._series import Floats
-from .._validation import check_dataset, check_pair
+from .._utils.parallel import Runner
+from .._utils.parameters import check_integer, check_names
 from ..alignment.options import AlignmentOptions, resolve
 from ..alignment.plan import Alignment
 from .matrix import measure_matrix

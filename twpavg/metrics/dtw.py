@@ -1,7 +1,7 @@
 """The DTW distance: how far apart two series are in value, once aligned."""
 
+from .._data.series import Floats
 from .._kernels.batch import Measure
-from .._series import Floats
 from ..alignment.plan import Alignment
 from .base import Metric
 

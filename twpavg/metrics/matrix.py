@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._data.series import Dataset, Floats
+from .._data.validation import check_channels
 from .._kernels import batch
 from .._kernels.batch import Measure
-from .._memory import require_memory
-from .._parallel import Runner
-from .._series import Dataset, Floats
-from .._validation import check_channels
+from .._utils.memory import require_memory
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._data.series import Floats
 from .._kernels import single
 from .._kernels.batch import Measure
-from .._series import Floats
 from ..alignment.path import dtw_path
 from ..alignment.plan import Alignment
 from .base import Metric

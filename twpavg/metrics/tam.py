@@ -4,10 +4,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._data.series import Floats
+from .._data.validation import check_pair
 from .._kernels import single
 from .._kernels.batch import Measure
-from .._series import Floats
-from .._validation import check_pair
 from ..alignment.options import check_options, resolve
 from ..alignment.plan import Alignment
 from .base import Metric

@@ -6,8 +6,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._parameters import check_choice
-from .._validation import check_centre_and_dataset
+from .._data.validation import check_centre_and_dataset
+from .._utils.parameters import check_choice
 from .base import Metric
 from .dtw import DTWDistance
 from .phase import PhaseDistance

@@ -1,4 +1,4 @@
-"""Getting real numbers out of the containers that users hold. `_validation` checks their shape."""
+"""Getting real numbers out of the containers that users hold. `validation` checks their shape."""
 
 import sys
 from typing import Any

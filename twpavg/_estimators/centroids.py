@@ -4,11 +4,11 @@ from typing import Any
 
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
-from ._estimator import TimeSeriesEstimator
-from ._series import Dataset, Floats, Indices
-from ._validation import check_dataset
-from .centroids.space import Space, from_padded
-from .metrics.base import Metric
+from .._data.series import Dataset, Floats, Indices
+from .._data.validation import check_dataset
+from ..centroids.metric_and_mean import Space, from_padded
+from ..metrics.base import Metric
+from .base import TimeSeriesEstimator
 
 
 class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSeriesEstimator):

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from joblib import effective_n_jobs
 from tqdm.auto import tqdm
 
-from ._parameters import check_verbose
+from .parameters import check_verbose
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
-from ._kernels import sets
-from ._numbers import RaggedError, as_numbers, is_pandas
-from ._series import Dataset, Floats, Packed
+from .._kernels import sets
+from .numbers import RaggedError, as_numbers, is_pandas
+from .series import Dataset, Floats, Packed
 
 LARGEST = 1e290
 """The largest size of a value. It leaves room for sums along any path and over any data set."""

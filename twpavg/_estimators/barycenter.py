@@ -8,14 +8,14 @@ from sklearn import get_config
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._estimator import TimeSeriesEstimator
-from ._parallel import Runner
-from ._parameters import check_choice
-from ._series import Dataset, Floats
-from .alignment.options import DEFAULT_ALIGNMENT, check_options
-from .alignment.plan import Alignment
-from .averaging.features import OUTPUTS, feature_names, transform_series
-from .averaging.spread import spreads
+from .._data.series import Dataset, Floats
+from .._registration.columns import OUTPUTS, feature_names, transform_series
+from .._registration.spreads import spreads
+from .._utils.parallel import Runner
+from .._utils.parameters import check_choice
+from ..alignment.options import DEFAULT_ALIGNMENT, check_options
+from ..alignment.plan import Alignment
+from .base import TimeSeriesEstimator
 
 
 class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernels import sets
+from .._kernels import sets
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

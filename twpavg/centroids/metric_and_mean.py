@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from .._data.series import Dataset, Floats, Indices, Packed
 from .._kernels.batch import Measure
-from .._parallel import Runner
-from .._parameters import check_choice
-from .._series import Dataset, Floats, Indices, Packed
+from .._utils.parallel import Runner
+from .._utils.parameters import check_choice
 from ..alignment.options import check_options, resolve
 from ..alignment.plan import Alignment
 from ..averaging.methods import DEFAULT_TOL, Averager

@@ -6,8 +6,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._series import Dataset
-from ._validation import check_channels, check_dataset
+from .._data.series import Dataset
+from .._data.validation import check_channels, check_dataset
 
 FORMAT_VERSION = 1
 """Of pickled estimators. To change what they hold, raise it and migrate in `__setstate__`."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from .._data.series import Dataset, Floats
 from .._kernels.batch import Measure
-from .._memory import require_memory
-from .._parallel import Runner
-from .._series import Dataset, Floats
+from .._utils.memory import require_memory
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 from ..metrics.matrix import measure_matrix
-from .warping import Block, sum_blocks
+from .blocks import Block, sum_blocks
 
 OUTPUTS = ("aligned", "phase", "both", "distances")
 

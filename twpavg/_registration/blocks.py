@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from .._data.series import Dataset, Floats, Packed
 from .._kernels import batch
 from .._kernels.aligner import Aligner
-from .._parallel import Runner
-from .._series import Dataset, Floats, Packed
+from .._utils.parallel import Runner
 from ..alignment.plan import Alignment
 
 

@@ -1,0 +1,1 @@
+"""Every form of input becomes one `Dataset`."""

@@ -1,0 +1,1 @@
+"""Using a mean: warps, aligned values, spreads, and the columns of `transform`."""

@@ -1,0 +1,1 @@
+"""Threads, memory, parameter checks and optional dependencies."""

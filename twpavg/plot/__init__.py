@@ -1,0 +1,22 @@
+"""Pictures of alignments, barycenters, clusters and comparisons. They need the `plot` extra."""
+
+from .._utils.extras import missing_extra
+
+try:
+    import matplotlib.pyplot  # noqa: F401
+except ImportError as error:
+    raise missing_extra("twpavg.plot", "Matplotlib", "plot") from error
+
+from ._alignment import plot_alignment
+from ._barycenter import plot_barycenter
+from ._clusters import plot_clusters
+from ._comparison import plot_comparison
+from ._convergence import plot_convergence
+
+__all__ = [
+    "plot_alignment",
+    "plot_barycenter",
+    "plot_clusters",
+    "plot_comparison",
+    "plot_convergence",
+]

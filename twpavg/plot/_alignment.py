@@ -1,0 +1,55 @@
+"""A pair's alignment and its profile."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from numpy.typing import ArrayLike
+
+from .._data.validation import check_pair
+from ..alignment.path import dtw_path
+from ..alignment.profile import profile_from_path
+from ._axes import TIME, check_channel, several_axes
+
+_MOST_LINKS = 120
+
+
+def plot_alignment(
+    x: ArrayLike, y: ArrayLike, *, channel: int = 0, axes: Any = None, **options: Any
+) -> Sequence[Axes]:
+    """Draw a pair with links between matched samples, and below it the time warp profile.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (length,) or (length, channels)
+        The series. `y` is drawn below `x`.
+    channel : int, default=0
+        The channel to draw. All are aligned.
+    axes : two Matplotlib axes, optional
+        For the pair and for the profile. By default, those of a new figure.
+    **options
+        The :doc:`alignment options </alignment>`.
+
+    Returns
+    -------
+    axes : sequence of two Matplotlib axes
+    """
+    a, b = check_pair(x, y)
+    check_channel(channel, a.shape[1])
+    path, _ = dtw_path(a, b, **options)
+    top, bottom = axes = several_axes(axes, 2)
+    upper, lower = a[:, channel], b[:, channel]
+    lower = lower - lower.max() + upper.min() - 0.2 * (max(np.ptp(upper), np.ptp(lower)) or 1)
+    links = [[(i, upper[i]), (j, lower[j])] for i, j in path[:: -(-len(path) // _MOST_LINKS)]]
+    top.add_collection(LineCollection(links, colors="0.75", linewidths=0.5))
+    top.plot(upper, label="x")
+    top.plot(lower, label="y")
+    top.set_yticks([upper.mean(), lower.mean()], ["x", "y"])
+
+    profile = profile_from_path(path)
+    bottom.plot(np.arange(len(profile)) / 2, profile, color="C2")
+    bottom.axhline(0, color="0.75", linewidth=0.8, zorder=0)
+    bottom.set(xlabel=TIME, ylabel="lag of y")
+    return axes

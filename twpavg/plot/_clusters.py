@@ -1,0 +1,46 @@
+"""Each cluster's centre over its series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from sklearn.utils.validation import check_is_fitted
+
+from .._data.validation import check_centre_and_dataset
+from ._axes import TIME, check_channel, draw_series, several_axes
+
+
+def plot_clusters(
+    estimator: Any, X: Any = None, *, channel: int = 0, axes: Any = None
+) -> Sequence[Axes]:
+    """Draw each cluster's centre over its series.
+
+    Parameters
+    ----------
+    estimator : fitted TWPKMeans
+        Or tslearn's `TimeSeriesKMeans`.
+    X : data set, optional
+        Series to draw behind the centres that `predict` gives them; at most 200 a cluster.
+    channel : int, default=0
+        The channel to draw.
+    axes : one Matplotlib axes for each cluster, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    axes : sequence of Matplotlib axes
+    """
+    check_is_fitted(estimator, "cluster_centers_")
+    centres = estimator.cluster_centers_
+    check_channel(channel, centres.shape[2])
+    if X is not None:
+        data = check_centre_and_dataset(centres[0], X)[1]
+        labels = estimator.predict(X)
+    axes = several_axes(axes, len(centres))
+    for k, (ax, centre) in enumerate(zip(axes, centres, strict=True)):
+        if X is not None:
+            draw_series(ax, data[labels == k], channel)
+        ax.plot(centre[:, channel], color=f"C{k}", linewidth=2)
+        ax.set_ylabel(f"cluster {k}")
+    axes[-1].set_xlabel(TIME)
+    return axes

@@ -1,0 +1,63 @@
+"""Cross-validated figures of barycenter estimators."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from .._utils.parameters import check_choice
+from ._axes import one_axes
+
+_MEASURES = {"Phase": "phase_wgss", "TAM": "tam_wgss", "DTW": "dtw_wgss", "fit time": "fit_time"}
+
+
+def plot_comparison(
+    results: Mapping[str, ArrayLike], *, reference: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw each estimator's figures over those of a reference: a dot a fold, and their mean.
+
+    Parameters
+    ----------
+    results : dict or data frame
+        From :func:`~twpavg.model_selection.compare_barycenters`.
+    reference : str, optional
+        The estimator to divide by. By default ``"DBA"`` if it is there, or else the last.
+    ax : Matplotlib axes, optional
+        By default, those of a new figure.
+
+    Returns
+    -------
+    ax : Matplotlib axes
+        Rings mark the geometric means over the folds.
+    """
+    columns = ["estimator", "fold", *_MEASURES.values()]
+    if not all(column in results for column in columns):
+        raise ValueError(f"results needs the columns {columns}, as compare_barycenters gives.")
+    order = np.argsort(results["fold"], kind="stable")
+    owners = np.asarray(results["estimator"])[order]
+    figures = np.column_stack([results[column] for column in _MEASURES.values()])[order]
+    names = list(dict.fromkeys(owners.tolist()))
+    if len(names) < 2:
+        raise ValueError("A comparison needs at least two estimators.")
+    default = "DBA" if "DBA" in names else names[-1]
+    reference = check_choice(default if reference is None else reference, "reference", names)
+    names.remove(reference)
+
+    ax = one_axes(ax)
+    for k, name in enumerate(names):
+        with np.errstate(divide="ignore", invalid="ignore"):  # a sum of 0 has no place on the axis
+            ratios = figures[owners == name] / figures[owners == reference]
+            means = np.exp(np.log(ratios).mean(axis=0))
+        rows = np.arange(len(_MEASURES)) + 0.6 * ((k + 0.5) / len(names) - 0.5)
+        ax.plot(ratios.ravel(), np.tile(rows, len(ratios)), ".", color=f"C{k}")
+        ax.plot(means, rows, "o", color=f"C{k}", fillstyle="none", markersize=10, label=name)
+    ax.axvline(1, color="0.4", linewidth=0.8)
+    ax.set(xscale="log", xlabel=f"ratio to {reference} (lower is better)")
+    ax.xaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_yticks(range(len(_MEASURES)), list(_MEASURES))
+    ax.set_ylim(len(_MEASURES) - 0.5, -0.5)
+    ax.legend()
+    return ax
