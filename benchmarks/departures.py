@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from twpavg._data.validation import check_dataset
 from twpavg._utils.parallel import Runner
-from twpavg.alignment.options import DEFAULT_ALIGNMENT
+from twpavg.alignment.options import DEFAULT_PLAN
 from twpavg.averaging.greedy import AS_PRINTED, CORRECTED, Corrections, greedy_mean
 from twpavg.averaging.methods import DEFAULT_TOL
 from twpavg.datasets import make_landmark_series
@@ -47,7 +47,7 @@ def errors(corrections: Corrections, seed: int) -> list[float]:
     for jitter, change in CASES.values():
         X, landmarks, true_mean = make_landmark_series(length_jitter=jitter, random_state=seed)
         data, times = check_dataset(change(X)), landmarks.mean(axis=0)
-        mean, _ = greedy_mean(data, DEFAULT_ALIGNMENT, corrections, DEFAULT_TOL, None, Runner())
+        mean, _ = greedy_mean(data, DEFAULT_PLAN, corrections, DEFAULT_TOL, None, Runner())
         found.append(np.abs(locate(mean[: len(true_mean)], times) - times)[SMOOTH].mean())
     return [*found, len(true_mean) - len(mean)]
 

@@ -8,7 +8,7 @@ from tslearn.clustering import TimeSeriesKMeans
 from tests import reference
 from tests.helpers import bump, bumps, walks
 from twpavg import DTWDistance, PhaseDistance, TWPKMeans, phase_distance, twp_barycenter
-from twpavg.centroids.metric_and_mean import Space
+from twpavg.centroids.rules import CentreRules
 
 GROUPS = np.repeat([0, 1, 2], 15)
 
@@ -86,7 +86,7 @@ def test_a_cycle_ends_the_run_at_its_best_state(monkeypatch):
         ]
 
     levels |= {(0, 4, 6): 0, (10,): 7}
-    monkeypatch.setattr(Space, "centres", centres)
+    monkeypatch.setattr(CentreRules, "centres", centres)
     model = TWPKMeans(2, init=[[2, 2], [11, 11]]).fit([[0, 0], [4, 4], [6, 6], [10, 10]])
     assert model.n_iter_ == 2
     assert model.cluster_centers_[:, 0, 0].tolist() == [0, 7]

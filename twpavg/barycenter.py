@@ -14,7 +14,7 @@ from ._utils.parallel import Runner
 from ._utils.parameters import check_names
 from .averaging import stream
 from .averaging.greedy import require_distances
-from .averaging.methods import DEFAULT_TOL, Average, Averager
+from .averaging.methods import DEFAULT_TOL, Average, AveragingSettings, average_series
 from .averaging.tree import PartialMean, tree_mean
 
 
@@ -152,20 +152,20 @@ class TWPBarycenter(BaseBarycenter):
         -------
         self
         """
-        averager, runner = self._averager()
-        if averager.method not in ("auto", "tree") or averager.refine:
+        settings, runner = self._settings()
+        if settings.method not in ("auto", "tree") or settings.refine:
             raise ValueError(
                 "partial_fit sees each series once, so it needs method='tree' or 'auto' and "
                 f"refine=0; got method={self.method!r} and refine={self.refine}."
             )
         stack = [PartialMean(*mean) for mean in getattr(self, "_partial_means_", [])]
         data, weights = _weighted(self._check_new_data(X) if stack else X, sample_weight)
-        alignment = averager.alignment
-        alignment.check_joinable(data, data)
+        plan = settings.plan
+        plan.check_joinable(data, data)
         if stack:
-            alignment.check_joinable(Dataset.of_one(self.barycenter_), data)
-        stack = stream.push(stack, tree_mean(data, weights, alignment, runner), alignment)
-        average = Average.of_tree(stream.total(stack, alignment))
+            plan.check_joinable(Dataset.of_one(self.barycenter_), data)
+        stack = stream.push(stack, tree_mean(data, weights, plan, runner), plan)
+        average = Average.of_tree(stream.total(stack, plan))
         self._set_fitted(
             max(data.lengths.max(), getattr(self, "n_features_in_", 0)),
             data.n_channels,
@@ -174,18 +174,18 @@ class TWPBarycenter(BaseBarycenter):
         )
         return self
 
-    def _averager(self) -> tuple[Averager, Runner]:
-        alignment, runner = self._shared_parameters()
-        return Averager.checked(
-            alignment, self.method, self.tol, self.max_iter, self.refine
+    def _settings(self) -> tuple[AveragingSettings, Runner]:
+        plan, runner = self._shared_parameters()
+        return AveragingSettings.checked(
+            plan, self.method, self.tol, self.max_iter, self.refine
         ), runner
 
     def _average(self, X: Any, sample_weight: Any) -> tuple[Average, Dataset, Floats | None]:
-        averager, runner = self._averager()
-        if averager.method in ("greedy", "paper") and _has_rows(X):
+        settings, runner = self._settings()
+        if settings.method in ("greedy", "paper") and _has_rows(X):
             require_distances(len(X))  # before validation, which reads every value
         data, weights = _weighted(X, sample_weight)
-        average = averager(data, weights, runner)
+        average = average_series(data, weights, settings, runner)
         if not average.converged:
             warnings.warn(
                 f"After {average.n_iter} steps the largest distance is "

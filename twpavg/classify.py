@@ -11,7 +11,7 @@ from ._data.series import Floats, Packed
 from ._data.validation import check_labels
 from ._estimators.centroids import BaseCentroids
 from ._utils.parameters import check_verbose
-from .centroids.metric_and_mean import Space
+from .centroids.rules import CentreRules
 
 
 class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
@@ -83,10 +83,10 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         -------
         self
         """
-        space, verbose = self._space(), check_verbose(self.verbose)
+        rules, verbose = self._centre_rules(), check_verbose(self.verbose)
         data = self._check_data(X)
         classes, codes = np.unique(check_labels(y, len(data)), return_inverse=True)
-        centroids = space.centres([data[codes == k] for k in range(len(classes))], verbose)
+        centroids = rules.centres([data[codes == k] for k in range(len(classes))], verbose)
         self._set_fitted(
             data.lengths.max(),
             data.n_channels,
@@ -110,8 +110,8 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         nearest, _ = self._nearest(X)
         return self.classes_[nearest]
 
-    def _space(self) -> Space:
-        return Space.checked(
+    def _centre_rules(self) -> CentreRules:
+        return CentreRules.checked(
             self.metric, self.metric_params, self.method, None, self.refine, self.n_jobs
         )
 

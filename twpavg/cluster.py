@@ -17,7 +17,7 @@ from ._kernels.batch import Measure
 from ._utils.parallel import Runner
 from ._utils.parameters import check_choice, check_flag, check_integer, check_real
 from .centroids.lloyd import Clustering, lloyd
-from .centroids.metric_and_mean import Space, as_centres
+from .centroids.rules import CentreRules, as_centres
 from .centroids.seeding import random_seeds, spread_seeds
 
 _SEEDERS = {"k-means++": spread_seeds, "random": random_seeds}
@@ -140,7 +140,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         -------
         self
         """
-        space, display = self._space(), Runner.checked(None, self.verbose)
+        rules, display = self._centre_rules(), Runner.checked(None, self.verbose)
         n_clusters = check_integer(self.n_clusters, "n_clusters", at_least=1)
         max_iter = check_integer(self.max_iter, "max_iter", at_least=1)
         n_init = check_integer(self.n_init, "n_init", at_least=1)
@@ -152,14 +152,14 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
                 f"n_samples={len(data)} should be >= n_clusters={n_clusters}: there are more "
                 "clusters than series. Lower n_clusters."
             )
-        seed = self._seeder(data, space)
-        space.alignment.check_joinable(data, data)
+        seed = self._seeder(data, rules)
+        rules.plan.check_joinable(data, data)
 
         runs = []
         with display.progress("K-means steps", None) as advance:
             for _ in range(n_init if isinstance(self.init, str) else 1):
-                state, n_iter = lloyd(data, seed(), space, max_iter, tol, advance)
-                runs.append((_by_dtw(state, data, space) if dtw_inertia else state, n_iter))
+                state, n_iter = lloyd(data, seed(), rules, max_iter, tol, advance)
+                runs.append((_by_dtw(state, data, rules) if dtw_inertia else state, n_iter))
         best, n_iter = min(runs, key=lambda run: run[0].rank)
         if best.n_empty:
             warnings.warn(
@@ -209,10 +209,10 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         """
         return -_inertia(self._nearest(X)[1])
 
-    def _space(self) -> Space:
+    def _centre_rules(self) -> CentreRules:
         if self.max_iter_barycenter is not None:
             check_integer(self.max_iter_barycenter, "max_iter_barycenter", at_least=0)
-        return Space.checked(
+        return CentreRules.checked(
             self.metric,
             self.metric_params,
             self.method,
@@ -224,12 +224,12 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     def _centres(self) -> Floats:
         return self.cluster_centers_
 
-    def _seeder(self, data: Dataset, space: Space) -> Callable[[], list[Floats]]:
+    def _seeder(self, data: Dataset, rules: CentreRules) -> Callable[[], list[Floats]]:
         """Check `init`, and give a function that makes the first centres of a run."""
         if isinstance(self.init, str):
             pick = _SEEDERS[check_choice(self.init, "init", _SEEDERS, also="a set of centres")]
             random = check_random_state(self.random_state)
-            return lambda: data[pick(data, self.n_clusters, space, random)].load().to_list()
+            return lambda: data[pick(data, self.n_clusters, rules, random)].load().to_list()
         given = self._check_data(self.init, "init")
         check_channels("init", given.n_channels, "X", data.n_channels)
         if len(given) != self.n_clusters:
@@ -239,8 +239,8 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         return given.load().to_list
 
 
-def _by_dtw(state: Clustering, data: Dataset, space: Space) -> Clustering:
-    distances = replace(space, measure=Measure.DTW).distances(as_centres(state.centres), data)
+def _by_dtw(state: Clustering, data: Dataset, rules: CentreRules) -> Clustering:
+    distances = replace(rules, measure=Measure.DTW).distances(as_centres(state.centres), data)
     return state._replace(distances=distances[np.arange(len(data)), state.labels])
 
 

@@ -9,12 +9,12 @@ from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.series import Dataset, Floats
-from .._registration.columns import OUTPUTS, feature_names, transform_series
+from .._registration.columns import OUTPUTS, column_names, series_columns
 from .._registration.spreads import spreads
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice
-from ..alignment.options import DEFAULT_ALIGNMENT, check_options
-from ..alignment.plan import Alignment
+from ..alignment.options import DEFAULT_PLAN, check_options
+from ..alignment.plan import AlignmentPlan
 from .base import TimeSeriesEstimator
 
 
@@ -29,7 +29,7 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
     phase_std_: Floats
     amplitude_std_: Floats
 
-    def _shared_parameters(self) -> tuple[Alignment, Runner]:
+    def _shared_parameters(self) -> tuple[AlignmentPlan, Runner]:
         check_choice(self.output, "output", OUTPUTS)
         return check_options(self.metric_params), Runner.checked(self.n_jobs, self.verbose)
 
@@ -59,7 +59,7 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
         times : ndarray of shape (n, length)
             In samples; no row ever falls. Where several samples meet one, it is their mean time.
         """
-        return self._describe(X, "times", check_options(self.metric_params))[0]
+        return self._columns(X, "times", check_options(self.metric_params))[0]
 
     def transform(self, X: Any) -> Floats:
         """Describe each series against the barycenter, as `output` says.
@@ -71,7 +71,7 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
 
         Returns
         -------
-        features : ndarray
+        columns : ndarray
             ``"aligned"``: each series on the barycenter's time scale, of shape (n, length), or
             (n, length, channels) if `X` has a channel axis. A data frame has them flat.
 
@@ -81,19 +81,17 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
 
             ``"distances"``: the Phase, TAM and DTW distance, of shape (n, 3).
         """
-        features, has_channel_axis = self._describe(
-            X, self.output, check_options(self.metric_params)
-        )
+        columns, has_channel_axis = self._columns(X, self.output, check_options(self.metric_params))
         if self.output == "aligned" and has_channel_axis and not self._gives_frames():
-            return features.reshape(len(features), *self.barycenter_.shape)
-        return features
+            return columns.reshape(len(columns), *self.barycenter_.shape)
+        return columns
 
-    def _describe(self, X: Any, output: str, alignment: Alignment) -> tuple[Any, bool]:
-        """Give `transform_series` of the data, and whether the data had a channel axis."""
+    def _columns(self, X: Any, output: str, plan: AlignmentPlan) -> tuple[Any, bool]:
+        """Give `series_columns` of the data, and whether the data had a channel axis."""
         _, runner = self._shared_parameters()
         data = self._check_new_data(X)
-        features = transform_series(self.barycenter_, data, output, alignment, runner)
-        return features, data.has_channel_axis
+        columns = series_columns(self.barycenter_, data, output, plan, runner)
+        return columns, data.has_channel_axis
 
     def _gives_frames(self) -> bool:
         """Tell whether `set_output` will put the result in a data frame, which has two axes."""
@@ -118,7 +116,7 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
         score : float
             Higher is better.
         """
-        distances, _ = self._describe(X, "phase_distance", DEFAULT_ALIGNMENT)
+        distances, _ = self._columns(X, "phase_distance", DEFAULT_PLAN)
         return -float((distances**2).mean())
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[Any]:
@@ -135,4 +133,4 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
         """
         check_is_fitted(self)
         output = check_choice(self.output, "output", OUTPUTS)
-        return np.array(feature_names(output, *self.barycenter_.shape), dtype=object)
+        return np.array(column_names(output, *self.barycenter_.shape), dtype=object)

@@ -6,7 +6,7 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from .._data.series import Dataset, Floats, Indices
 from .._data.validation import check_dataset
-from ..centroids.metric_and_mean import Space, from_padded
+from ..centroids.rules import CentreRules, from_padded
 from ..metrics.base import Metric
 from .base import TimeSeriesEstimator
 
@@ -21,7 +21,7 @@ class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSerie
         n_channels = self.metric._checked_channels() if isinstance(self.metric, Metric) else None
         return check_dataset(X, name, n_channels)
 
-    def _space(self) -> Space:
+    def _centre_rules(self) -> CentreRules:
         raise NotImplementedError
 
     def _centres(self) -> Floats:
@@ -33,7 +33,7 @@ class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSerie
 
     def _nearest(self, X: Any) -> tuple[Indices, Floats]:
         data = self._check_new_data(X)
-        return self._space().nearest(from_padded(self._centres()), data)
+        return self._centre_rules().nearest(from_padded(self._centres()), data)
 
     def transform(self, X: Any) -> Floats:
         """Measure the distance from each centre to each series.
@@ -48,4 +48,4 @@ class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSerie
         distances : ndarray of shape (n, n_centres)
         """
         data = self._check_new_data(X)
-        return self._space().distances(from_padded(self._centres()), data)
+        return self._centre_rules().distances(from_padded(self._centres()), data)

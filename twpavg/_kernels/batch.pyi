@@ -22,7 +22,7 @@ def blend(
 def warp(
     aligner: Aligner, centre_features: Packed, features: Packed, series: Packed
 ) -> tuple[Floats, Floats, Floats]: ...
-def pull(
+def refinement_sums(
     aligner: Aligner,
     centre_features: Packed,
     features: Packed,

@@ -131,15 +131,15 @@ def warp(Aligner aligner, centre_features, features, series):
     return result
 
 
-cdef class Puller(Reader):
+cdef class GapSummer(Reader):
     cdef SeriesView series
     cdef const double[:, ::1] centre
     cdef const double[::1] weights
     cdef double scale
     cdef bint squared
     cdef double total
-    cdef double[::1] stiffness
-    cdef double[:, ::1] pull
+    cdef double[::1] weight_sums
+    cdef double[:, ::1] gap_sums
 
     cdef int read(self, intp k, Path path, double distance) except -1 nogil:
         cdef Series y = self.series.get(k)
@@ -160,28 +160,28 @@ cdef class Puller(Reader):
                     gap = (value[c] - self.centre[t, c]) * self.scale
                     norm += gap * gap
                 weight = self.weights[k] * distance / max(sqrt(norm), mean_gap)
-            self.stiffness[t] += weight
+            self.weight_sums[t] += weight
             for c in range(y.channels):
-                self.pull[t, c] += weight * (value[c] - self.centre[t, c]) * self.scale
+                self.gap_sums[t, c] += weight * (value[c] - self.centre[t, c]) * self.scale
         return 0
 
 
-def pull(Aligner aligner, centre_features, features, centre, series, weights, double scale):
-    """Sum, over the series, the squared DTW distance and a quadratic model of it at `centre`.
+def refinement_sums(Aligner aligner, centre_features, features, centre, series, weights,
+                    double scale):
+    """Sum the squared DTW distances to `centre`, and the weights and gaps that meet each sample.
 
-    Returns the sum, and each sample's stiffness and pull: the model is least at
-    `centre + pull / stiffness / scale`. Under the Euclidean cost, a point weighs its series'
-    distance over its own gap, as in Weiszfeld's step toward a median. A gap counts as at least
-    the path's mean gap, or a sample would stick to whichever value it is nearest.
+    The next centre is `centre + gap_sums / weight_sums / scale`. Under the Euclidean cost, a point
+    weighs its series' distance over its own gap, as in Weiszfeld's step toward a median. A gap
+    counts as at least the path's mean gap, or a sample would stick to the value nearest to it.
     """
-    cdef Puller reader = Puller()
-    stiffness, pulls = np.zeros(len(centre)), np.zeros(centre.shape)
+    cdef GapSummer reader = GapSummer()
+    weight_sums, gap_sums = np.zeros(len(centre)), np.zeros(centre.shape)
     reader.series = SeriesView(series)
     reader.centre = centre
     reader.weights = weights
     reader.scale = scale
     reader.squared = aligner.solver.squared
-    reader.stiffness = stiffness
-    reader.pull = pulls
+    reader.weight_sums = weight_sums
+    reader.gap_sums = gap_sums
     align_all(aligner, centre_features, features, against_one(series), True, reader)
-    return reader.total, stiffness, pulls
+    return reader.total, weight_sums, gap_sums

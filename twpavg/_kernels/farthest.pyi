@@ -10,7 +10,7 @@ class FarthestPairs:
         values: Floats,
         lengths: Indices,
         features: Floats,
-        describe: Callable[[Floats], Floats] | None,
+        features_of: Callable[[Floats], Floats] | None,
         scale: float,
         round_up: bool,
         keep_lengths: bool,

@@ -1,4 +1,4 @@
-"""The loop of Algorithm 3: replace the farthest pair by its mean until all are close."""
+"""Replace the farthest pair by its mean until all are close: the loop of Algorithm 3."""
 
 from libc.string cimport memcpy
 
@@ -38,7 +38,7 @@ cdef class FarthestPairs:
     values : (n, longest, channels), changed in place.
     lengths : (n,), changed in place.
     features : what is aligned, as `values`; or `values` itself.
-    describe : gives the features of a new mean, or None if they are its values.
+    features_of : gives the features of a new mean, or None if they are its values.
     scale : the factor on values in the distances.
     round_up : whether times between samples are rounded up, as in Equation 10.
     keep_lengths : whether a step keeps the pair's total length, and distances see long tails.
@@ -47,7 +47,7 @@ cdef class FarthestPairs:
     cdef Aligner aligner
     cdef double[:, :, ::1] values, features
     cdef intp[::1] lengths
-    cdef object describe
+    cdef object features_of
     cdef double scale
     cdef bint round_up, keep_lengths
     cdef double[:, ::1] distances, mean
@@ -55,14 +55,14 @@ cdef class FarthestPairs:
     cdef intp[::1] partners, changed
     cdef intp clock, leader
 
-    def __cinit__(self, Aligner aligner, values, lengths, features, describe, double scale,
+    def __cinit__(self, Aligner aligner, values, lengths, features, features_of, double scale,
                   bint round_up, bint keep_lengths):
         cdef intp p, q, n = len(lengths)
         self.aligner = aligner
         self.values = values
         self.lengths = lengths
         self.features = features
-        self.describe = describe
+        self.features_of = features_of
         self.scale = scale
         self.round_up = round_up
         self.keep_lengths = keep_lengths
@@ -83,11 +83,14 @@ cdef class FarthestPairs:
     cdef inline Series series(self, intp p) noexcept nogil:
         return as_series(&self.values[p, 0, 0], self.lengths[p], self.values.shape[2])
 
-    cdef inline Series described(self, intp p) noexcept nogil:
+    cdef inline Series features_at(self, intp p) noexcept nogil:
         return as_series(&self.features[p, 0, 0], self.lengths[p], self.features.shape[2])
 
     cdef double distance(self, intp p, intp q) noexcept nogil:
-        """Equation 11, or with `keep_lengths` the gaps that the final mean would average."""
+        """Sum the squared gaps of a pair, sample by sample (Equation 11).
+
+        With `keep_lengths`, they are the gaps that the final mean would average.
+        """
         if self.lengths[p] > self.lengths[q]:
             p, q = q, p
         cdef intp t, m = self.lengths[p], n = self.lengths[q], channels = self.values.shape[2]
@@ -135,10 +138,10 @@ cdef class FarthestPairs:
         self.lengths[p] = length
         self.changed[p] = self.clock
         self.clock += 1
-        if self.describe is not None:
+        if self.features_of is not None:
             with gil:
                 if twin < 0:
-                    features = self.describe(np.asarray(self.values[p, :length]))
+                    features = self.features_of(np.asarray(self.values[p, :length]))
                 else:
                     features = self.features[twin, :length]
                 self.features[p, :length] = features
@@ -156,7 +159,7 @@ cdef class FarthestPairs:
         cdef intp total = self.lengths[p] + self.lengths[q]
         cdef intp shorter = total // 2
         cdef intp longer = total - shorter if self.keep_lengths else shorter
-        self.aligner.load(0, self.described(p), self.described(q), 0)
+        self.aligner.load(0, self.features_at(p), self.features_at(q), 0)
         self.aligner.run(1, True)
         paths.blend(
             self.aligner.path(0), self.series(p), self.series(q), 0.5, self.round_up,

@@ -20,7 +20,7 @@ cdef inline double lag_within(const intp* step, intp k) noexcept nogil:
 
 
 cdef void fill_profile(Path path, double* profile) noexcept nogil:
-    """Algorithm 2."""
+    """Write the lag at each in-phase time, interpolating within steps (Algorithm 2)."""
     cdef intp p, k, tau
     cdef const intp* step
     profile[0] = 0
@@ -32,7 +32,7 @@ cdef void fill_profile(Path path, double* profile) noexcept nogil:
 
 
 cdef double phase_distance(Path path) noexcept nogil:
-    """Equation 5, without storing the profile."""
+    """Give the Euclidean norm of the profile, without storing it (Equation 5)."""
     cdef intp p, k, span, change, tau = 0, last = 0
     cdef const intp* point
     cdef double phi, total = 0
@@ -52,7 +52,10 @@ cdef double phase_distance(Path path) noexcept nogil:
 
 
 cdef double generalized_tam(Path path) noexcept nogil:
-    """Equation 8, as one fraction of whole numbers so that rounding cannot leave [0, 3]."""
+    """Give the scaled total variation of the profile (Equation 8).
+
+    It is one fraction of whole numbers, so that rounding cannot leave [0, 3].
+    """
     cdef intp p, change, variation = 0
     cdef const intp* end = path.points + 2 * (path.length - 1)
     cdef double longer = max(end[0], end[1]), shorter = min(end[0], end[1])

@@ -7,7 +7,7 @@ from .._data.series import Dataset, Floats, Packed
 from .._kernels import batch
 from .._kernels.aligner import Aligner
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 
 
 class Block(NamedTuple):
@@ -28,22 +28,20 @@ def sum_blocks(
     function: Callable[[Block], Any],
     barycenter: Floats,
     data: Dataset,
-    alignment: Alignment,
+    plan: AlignmentPlan,
     runner: Runner,
     label: str,
 ) -> Any:
     """Add up a function's results over the data, a block at a time so that memory stays small."""
     centre = Dataset.of_one(barycenter)
-    alignment.check_joinable(centre, data)
-    centre_features = alignment.features(centre)
+    plan.check_joinable(centre, data)
+    centre_features = plan.features(centre)
 
     def apply(rows: slice) -> Any:
         part = data[rows]
         series = part.load()
-        features = (
-            alignment.features(part, like=centre_features) if alignment.descriptor else series
-        )
-        with alignment.aligner(lambda k: f"the barycenter and {part.label(k)}") as aligner:
+        features = plan.features(part, like=centre_features) if plan.descriptor else series
+        with plan.aligner(lambda k: f"the barycenter and {part.label(k)}") as aligner:
             return function(Block(rows, aligner, centre_features, features, series))
 
-    return runner.sum(apply, alignment.tasks(data, centre), label)
+    return runner.sum(apply, plan.tasks(data, centre), label)

@@ -1,4 +1,4 @@
-"""Series described against a barycenter, as rows of features."""
+"""The columns of `transform`: each series measured against a barycenter."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from .._data.series import Dataset, Floats
 from .._kernels.batch import Measure
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from ..metrics.matrix import measure_matrix
 from .blocks import Block, sum_blocks
 
@@ -16,7 +16,7 @@ _DISTANCES = {"phase_distance": Measure.PHASE, "tam": Measure.TAM, "dtw_distance
 _MEASURES = {"distances": list(_DISTANCES.values()), "phase_distance": [Measure.PHASE]}
 
 
-def feature_names(output: str, length: int, n_channels: int) -> list[str]:
+def column_names(output: str, length: int, n_channels: int) -> list[str]:
     """Name the columns of one of `OUTPUTS`."""
     if output == "distances":
         return list(_DISTANCES)
@@ -26,37 +26,37 @@ def feature_names(output: str, length: int, n_channels: int) -> list[str]:
     return {"aligned": aligned, "phase": phase, "both": aligned + phase}[output]
 
 
-def n_features(output: str, length: int, n_channels: int) -> int:
-    """Count the columns that `transform_series` gives."""
+def n_columns(output: str, length: int, n_channels: int) -> int:
+    """Count the columns that `series_columns` gives."""
     widths = {"aligned": n_channels, "phase": 1, "times": 1, "both": n_channels + 1}
     return len(_MEASURES[output]) if output in _MEASURES else length * widths[output]
 
 
-def transform_series(
-    barycenter: Floats, data: Dataset, output: str, alignment: Alignment, runner: Runner
+def series_columns(
+    barycenter: Floats, data: Dataset, output: str, plan: AlignmentPlan, runner: Runner
 ) -> Floats:
     """Give a flat row for each series: one of `OUTPUTS`, its "times" or its "phase_distance"."""
     if output in _MEASURES:
         centre = Dataset.of_one(barycenter)
-        return measure_matrix(centre, data, _MEASURES[output], alignment, runner)[0]
+        return measure_matrix(centre, data, _MEASURES[output], plan, runner)[0]
 
-    length, width = len(barycenter), n_features(output, *barycenter.shape)
+    length, width = len(barycenter), n_columns(output, *barycenter.shape)
     require_memory(
         len(data) * width,
         f"The result for {len(data):,} series",
         "Transform them in blocks, or lazily with twpavg.distributed.TWPBarycenter.",
     )
-    features = np.empty((len(data), width))
+    columns = np.empty((len(data), width))
 
     def fill(block: Block) -> int:
         _, times, values = block.warp()
         if output in ("aligned", "both"):
-            features[block.rows, : barycenter.size] = values.reshape(len(values), -1)
+            columns[block.rows, : barycenter.size] = values.reshape(len(values), -1)
         if output != "aligned":
-            features[block.rows, -length:] = (
+            columns[block.rows, -length:] = (
                 times if output == "times" else times - np.arange(length)
             )
         return 0
 
-    sum_blocks(fill, barycenter, data, alignment, runner, "Aligning")
-    return features
+    sum_blocks(fill, barycenter, data, plan, runner, "Aligning")
+    return columns

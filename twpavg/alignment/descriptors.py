@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data.numbers import as_numbers
-from .._data.series import Floats
+from .._data.series import Dataset, Floats, Packed
 from .._data.validation import LARGEST
 from .._utils.memory import require_memory
 from .._utils.parameters import check_choice, check_integer
@@ -68,6 +68,15 @@ def _call(function: Callable[[Floats], Any], series: Floats, name: str) -> Float
             "It must be finite at every sample."
         )
     return features
+
+
+def features_of(data: Dataset, descriptor: Descriptor, like: Packed | None = None) -> Packed:
+    """Give the features of each series. They must be comparable with `like`."""
+    each = [descriptor(x, data.label(k)) for k, x in enumerate(data.load().to_list())]
+    width = (each[0] if like is None else like.values).shape[1]
+    for features in each:
+        check_widths(features.shape[1], width)
+    return Packed.from_list(each)
 
 
 def check_widths(width: int, other: int) -> None:

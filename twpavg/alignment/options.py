@@ -9,7 +9,7 @@ from .._data.series import Floats
 from .._utils.parameters import check_choice, check_names
 from .constraints import check_band
 from .descriptors import check_descriptor
-from .plan import Alignment
+from .plan import AlignmentPlan
 from .step_patterns import StepPattern, check_step_pattern, is_symmetric, kernel_table
 
 
@@ -31,11 +31,11 @@ OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
 _PLAIN_TYPES = frozenset([str, int, float, type(None)])
 
 
-def resolve(options: AlignmentOptions) -> Alignment:
-    """Check the options, and give the alignment that they describe."""
+def resolve(options: AlignmentOptions) -> AlignmentPlan:
+    """Check the options, and give the plan that they describe."""
     cost = check_choice(options.local_cost, "local_cost", ("euclidean", "sqeuclidean"))
     pattern = check_step_pattern(options.step_pattern)
-    return Alignment(
+    return AlignmentPlan(
         squared=cost == "sqeuclidean",
         band=check_band(
             options.global_constraint, options.sakoe_chiba_radius, options.itakura_max_slope
@@ -47,15 +47,15 @@ def resolve(options: AlignmentOptions) -> Alignment:
     )
 
 
-DEFAULT_ALIGNMENT = resolve(AlignmentOptions())
+DEFAULT_PLAN = resolve(AlignmentOptions())
 
 
-def check_options(options: Mapping[str, Any] | None) -> Alignment:
+def check_options(options: Mapping[str, Any] | None) -> AlignmentPlan:
     """Read a function's keywords or an estimator's `metric_params`."""
     if not (options is None or isinstance(options, (dict, Mapping))):
         raise TypeError(f"metric_params must be a dict of options or None, got {options!r}.")
     if not options:
-        return DEFAULT_ALIGNMENT
+        return DEFAULT_PLAN
     check_names(options, OPTION_NAMES)
     if _PLAIN_TYPES.issuperset(map(type, options.values())):
         return _resolve_plain(**options)
@@ -63,5 +63,5 @@ def check_options(options: Mapping[str, Any] | None) -> Alignment:
 
 
 @lru_cache(maxsize=64, typed=True)  # checking the options outlasts a short alignment
-def _resolve_plain(**options: Any) -> Alignment:
+def _resolve_plain(**options: Any) -> AlignmentPlan:
     return resolve(AlignmentOptions(**options))

@@ -1,4 +1,4 @@
-"""A checked alignment, and how it is handed to the kernels."""
+"""The checked alignment options, and how they are handed to the kernels."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from .._kernels import single
 from .._kernels.aligner import Aligner, NoPathError
 from .._utils.parallel import raise_if_stopped
 from .constraints import Band
-from .descriptors import Descriptor, check_widths
+from .descriptors import Descriptor, check_widths, features_of
 from .step_patterns import StepPattern, Table
 
 DIRECTIONS_BUDGET = 64 << 20
@@ -25,8 +25,8 @@ Names = Callable[[int], str]
 
 
 @dataclass(frozen=True, eq=False)
-class Alignment:
-    """How series are aligned. `options.resolve` makes one."""
+class AlignmentPlan:
+    """How series are to be aligned: the checked options. `options.resolve` makes one."""
 
     squared: bool
     band: Band
@@ -76,7 +76,7 @@ class Alignment:
     def path(self, x: Floats, y: Floats, names: str = "x and y") -> tuple[Indices, float]:
         """Give the best path of one pair, and its DTW distance."""
         if self.descriptor is not None:
-            x, y = self._describe_pair(x, y)
+            x, y = self._pair_features(x, y)
         try:  # not `self.aligner`, whose overhead shows on short series
             return single.align(self._aligner(), x, y)
         except NoPathError:
@@ -85,9 +85,9 @@ class Alignment:
     def distance(self, x: Floats, y: Floats) -> float:
         """Give the DTW distance of one pair."""
         with self.aligner(lambda pair: "x and y") as aligner:
-            return single.distance(aligner, *self._describe_pair(x, y))
+            return single.distance(aligner, *self._pair_features(x, y))
 
-    def _describe_pair(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def _pair_features(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         if self.descriptor is not None:
             x, y = self.descriptor(x, "x"), self.descriptor(y, "y")
             check_widths(x.shape[1], y.shape[1])
@@ -95,14 +95,7 @@ class Alignment:
 
     def features(self, data: Dataset, like: Packed | None = None) -> Packed:
         """Load what is compared. It must be comparable with `like`."""
-        series = data.load()
-        if self.descriptor is None:
-            return series
-        described = [self.descriptor(x, data.label(k)) for k, x in enumerate(series.to_list())]
-        width = (described[0] if like is None else like.values).shape[1]
-        for features in described:
-            check_widths(features.shape[1], width)
-        return Packed.from_list(described)
+        return data.load() if self.descriptor is None else features_of(data, self.descriptor, like)
 
     def check_joinable(self, xs: Dataset, ys: Dataset) -> None:
         """Refuse, before the work starts, sets whose most unequal lengths no path joins."""

@@ -9,30 +9,30 @@ from .._data.series import Dataset, Floats, safe_scale
 from .._kernels.batch import Measure
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from ..metrics.matrix import measure_matrix
 from .tree import PartialMean
 
 
-def psa_mean(data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+def psa_mean(data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:
     """Merge up an average-linkage tree of DTW distances, rescaling each mean to the mean length."""
     require_memory(2 * len(data) ** 2, f"PSA on {len(data):,} series", "Average a sample of them.")
     means = _leaves(data)
     if len(data) > 1:
-        distances = measure_matrix(data, None, [Measure.DTW], alignment, runner)[..., 0]
+        distances = measure_matrix(data, None, [Measure.DTW], plan, runner)[..., 0]
         distances *= safe_scale(distances)
         tree = linkage(squareform(distances + distances.T, checks=False), method="average")
         for a, b in tree[:, :2].astype(int):
-            means.append(_to_mean_length(_along_path(means[a], means[b], alignment)))
+            means.append(_to_mean_length(_along_path(means[a], means[b], plan)))
     return means[-1].values
 
 
-def nlaaf_mean(data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+def nlaaf_mean(data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:
     """Merge neighbouring rows, round after round, and rescale once at the end."""
     means = _leaves(data)
     while len(means) > 1:
         pairs = list(zip(means[::2], means[1::2], strict=False))
-        merged = runner.map(lambda pair: _along_path(*pair, alignment), pairs, "Merging")
+        merged = runner.map(lambda pair: _along_path(*pair, plan), pairs, "Merging")
         means = merged + means[2 * len(pairs) :]
     return _to_mean_length(means[0]).values
 
@@ -41,9 +41,9 @@ def _leaves(data: Dataset) -> list[PartialMean]:
     return [PartialMean(x.copy(), 1.0, float(len(x)), 1) for x in data.load().to_list()]
 
 
-def _along_path(a: PartialMean, b: PartialMean, alignment: Alignment) -> PartialMean:
+def _along_path(a: PartialMean, b: PartialMean, plan: AlignmentPlan) -> PartialMean:
     """Give a sample for each point of the path."""
-    path, _ = alignment.path(a.values, b.values, "two partial means")
+    path, _ = plan.path(a.values, b.values, "two partial means")
     x, y = a.values[path[:, 0]], b.values[path[:, 1]]
     share = b.weight / (a.weight + b.weight)
     length = a.length + share * (b.length - a.length)

@@ -1,4 +1,7 @@
-"""Algorithm 3, as printed and with corrections. docs/method.md gives the reason for each."""
+"""Replacing the farthest pair by its mean until all are close (Algorithm 3).
+
+It runs as printed or with corrections. docs/method.md gives the reason for each.
+"""
 
 from typing import NamedTuple
 
@@ -10,7 +13,7 @@ from .._kernels.farthest import FarthestPairs
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
 from ..alignment.descriptors import check_widths
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 
 STEPS_PER_SERIES = 50
 """The default `max_iter`, for each series."""
@@ -40,7 +43,7 @@ def require_distances(n_series: int, n_values: int = 0) -> None:
 
 def greedy_mean(
     data: Dataset,
-    alignment: Alignment,
+    plan: AlignmentPlan,
     corrections: Corrections,
     tol: float,
     max_iter: int | None,
@@ -53,22 +56,22 @@ def greedy_mean(
     values, lengths = data.load().to_padded(0), data.lengths.copy()
     scale = safe_scale(values)
     unit = _mean_sum_of_squares(values * scale, lengths, corrections.centre_threshold)
-    descriptor = alignment.descriptor
-    features = values if descriptor is None else alignment.features(data).to_padded(0)
+    descriptor = plan.descriptor
+    features = values if descriptor is None else plan.features(data).to_padded(0)
 
-    def describe(mean: Floats) -> Floats:
+    def features_of(mean: Floats) -> Floats:
         assert descriptor is not None
         described = descriptor(mean, "a partial mean")
         check_widths(described.shape[1], features.shape[2])
         return described
 
-    with alignment.aligner(lambda pair: f"two partial means of {data.name}") as aligner:
+    with plan.aligner(lambda pair: f"two partial means of {data.name}") as aligner:
         pairs = FarthestPairs(
             aligner,
             values,
             lengths,
             features,
-            descriptor and describe,
+            descriptor and features_of,
             scale,
             not corrections.read_between_samples,
             corrections.keep_lengths,

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data.series import Dataset, Floats, as_shares, safe_scale
+from .._data.series import Dataset, Floats
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice, check_integer, check_real
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .greedy import AS_PRINTED, CORRECTED, greedy_mean
-from .order import order_by_content
-from .refine import quadratic_model, refine
+from .refine import refined_mean
 from .tree import PartialMean, tree_mean
 
 GREEDY_UP_TO = 1000
@@ -38,10 +37,10 @@ class Average(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Averager:
+class AveragingSettings:
     """Checked parameters for averaging."""
 
-    alignment: Alignment
+    plan: AlignmentPlan
     method: str
     tol: float
     max_iter: int | None
@@ -49,37 +48,19 @@ class Averager:
 
     @classmethod
     def checked(
-        cls, alignment: Alignment, method: Any, tol: Any, max_iter: Any, refine: Any
-    ) -> Averager:
+        cls, plan: AlignmentPlan, method: Any, tol: Any, max_iter: Any, refine: Any
+    ) -> AveragingSettings:
         """Read the public parameters."""
         return cls(
-            alignment,
+            plan,
             check_choice(method, "method", ("auto", "greedy", "tree", "paper")),
             check_real(tol, "tol", at_least=0),
             None if max_iter is None else check_integer(max_iter, "max_iter", at_least=0),
             check_integer(refine, "refine", at_least=0),
         )
 
-    def __call__(self, data: Dataset, weights: Floats | None, runner: Runner) -> Average:
-        """Average a data set."""
-        method = self._choose_method(len(data), weighted=weights is not None)
-        self.alignment.check_joinable(data, data)
-        if method == "tree":
-            average = Average.of_tree(tree_mean(data, weights, self.alignment, runner))
-        else:
-            corrections = AS_PRINTED if method == "paper" else CORRECTED
-            values, convergence = greedy_mean(
-                data, self.alignment, corrections, self.tol, self.max_iter, runner
-            )
-            mean = PartialMean(values, float(len(data)), float(data.lengths.mean()), len(data))
-            converged = bool(convergence[-1] <= self.tol)
-            average = Average(mean, method, len(convergence) - 1, convergence, converged)
-        if self.refine:
-            values = self._refined(average.mean.values, data, weights, runner)
-            average = average._replace(mean=average.mean._replace(values=values))
-        return average
-
-    def _choose_method(self, n_series: int, weighted: bool) -> str:
+    def method_for(self, n_series: int, weighted: bool) -> str:
+        """Name the method that runs on such a set."""
         if self.method == "auto":
             return "tree" if weighted or n_series > GREEDY_UP_TO else "greedy"
         if weighted and self.method != "tree":
@@ -88,17 +69,24 @@ class Averager:
             )
         return self.method
 
-    def _refined(
-        self, barycenter: Floats, data: Dataset, weights: Floats | None, runner: Runner
-    ) -> Floats:
-        # In the tree's order, the rounding of the sums does not depend on the order of the rows.
-        data, weights = order_by_content(data, weights, runner)
-        shares, scale = as_shares(weights, len(data)), safe_scale(data.summary().magnitudes)
-        with runner.progress("Refining", self.refine + 1) as advance:
 
-            def model(centre: Floats) -> Floats:
-                terms = quadratic_model(centre, data, shares, scale, self.alignment, runner.quiet)
-                advance(1)
-                return terms
-
-            return refine(barycenter, self.refine, scale, model)
+def average_series(
+    data: Dataset, weights: Floats | None, settings: AveragingSettings, runner: Runner
+) -> Average:
+    """Average a data set by the method that the settings choose, and refine the result."""
+    method, plan = settings.method_for(len(data), weighted=weights is not None), settings.plan
+    plan.check_joinable(data, data)
+    if method == "tree":
+        average = Average.of_tree(tree_mean(data, weights, plan, runner))
+    else:
+        corrections = AS_PRINTED if method == "paper" else CORRECTED
+        values, convergence = greedy_mean(
+            data, plan, corrections, settings.tol, settings.max_iter, runner
+        )
+        mean = PartialMean(values, float(len(data)), float(data.lengths.mean()), len(data))
+        converged = bool(convergence[-1] <= settings.tol)
+        average = Average(mean, method, len(convergence) - 1, convergence, converged)
+    if settings.refine:
+        values = refined_mean(average.mean.values, data, weights, settings.refine, plan, runner)
+        average = average._replace(mean=average.mean._replace(values=values))
+    return average

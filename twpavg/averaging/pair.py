@@ -45,7 +45,7 @@ def pair_mean(
     >>> pair_mean([0, 4, 0, 0, 0], [0, 0, 0, 6, 0]).ravel()
     array([0., 0., 5., 0., 0.])
     """
-    alignment, exact = check_options(options), check_flag(exact, "exact")
+    plan, exact = check_options(options), check_flag(exact, "exact")
     a, b = check_pair(x, y)
     share = 0.5
     if weights is not None:
@@ -54,5 +54,5 @@ def pair_mean(
         weight_x, weight_y = check_weights(weights, 2, "weights")
         share = weight_y / (weight_x + weight_y)
     length = len(a) + share * (len(b) - len(a))
-    path, _ = alignment.path(a, b)
+    path, _ = plan.path(a, b)
     return single.blend(path, a, b, share, exact, int(length if exact else length + 0.5))

@@ -36,6 +36,6 @@ def phase_std(barycenter: ArrayLike, X: Any, **options: Any) -> Floats:
     >>> float(phase_std([0, 0, 5, 0, 0], [[0, 5, 0, 0, 0], [0, 0, 0, 5, 0]])[2])
     1.0
     """
-    alignment = check_options(options)
+    plan = check_options(options)
     centre, data = check_centre_and_dataset(barycenter, X)
-    return spreads(centre.series(0), data, None, alignment, Runner())[0]
+    return spreads(centre.series(0), data, None, plan, Runner())[0]

@@ -10,7 +10,7 @@ from .._data.series import Dataset, Floats, Indices, Packed
 from .._kernels import batch
 from .._kernels.aligner import Aligner
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .order import order_by_content
 
 
@@ -40,31 +40,31 @@ class _Level(NamedTuple):
 
 
 def tree_mean(
-    data: Dataset, weights: Floats | None, alignment: Alignment, runner: Runner
+    data: Dataset, weights: Floats | None, plan: AlignmentPlan, runner: Runner
 ) -> PartialMean:
     """Average a data set. The result does not depend on its order or on the threads."""
     leaves, weights = order_by_content(data, weights, runner)
     order = _interleaved(len(leaves))
     level = _Level(leaves[order], weights[order], leaves.lengths[order].astype(np.float64))
     while True:
-        size = _subtree_size(level.data, alignment, runner.n_threads)
+        size = _subtree_size(level.data, plan, runner.n_threads)
         subtrees = [level.take(rows) for rows in level.data.slices(size)]
-        means = runner.map(lambda subtree: _reduce(subtree, alignment), subtrees, "Merging")
+        means = runner.map(lambda subtree: _reduce(subtree, plan), subtrees, "Merging")
         if len(means) == 1:
             return means[0]._replace(n_series=len(data))
         level, runner = _Level.of(means), runner.quiet
 
 
-def merge(a: PartialMean, b: PartialMean, alignment: Alignment) -> PartialMean:
+def merge(a: PartialMean, b: PartialMean, plan: AlignmentPlan) -> PartialMean:
     """Average two partial means."""
-    return _reduce(_Level.of([a, b]), alignment)._replace(n_series=a.n_series + b.n_series)
+    return _reduce(_Level.of([a, b]), plan)._replace(n_series=a.n_series + b.n_series)
 
 
-def _subtree_size(data: Dataset, alignment: Alignment, n_threads: int) -> int:
+def _subtree_size(data: Dataset, plan: AlignmentPlan, n_threads: int) -> int:
     """Give the series for one task. A power of two is a whole subtree, so any gives one tree."""
     most = 2 * len(data)
     if n_threads > 1:  # several tasks for each thread, but none that is mostly overhead
-        worthwhile = 2 * alignment.tasks(data, data[:1])[0].stop
+        worthwhile = 2 * plan.tasks(data, data[:1])[0].stop
         most = max(len(data) // (4 * n_threads), min(worthwhile, len(data) // n_threads))
     return 1 << (max(min(most, data.block_size), 2).bit_length() - 1)
 
@@ -80,17 +80,17 @@ def _interleaved(n: int) -> Indices:
     return order[order < n]
 
 
-def _reduce(level: _Level, alignment: Alignment) -> PartialMean:
+def _reduce(level: _Level, plan: AlignmentPlan) -> PartialMean:
     n_series = len(level.data)
-    with alignment.aligner(lambda pair: "two partial means") as aligner:
+    with plan.aligner(lambda pair: "two partial means") as aligner:
         while len(level.data) > 1:
-            level = _halve(level, alignment, aligner)
+            level = _halve(level, plan, aligner)
     return PartialMean(
         level.data.series(0), float(level.weights[0]), float(level.lengths[0]), n_series
     )
 
 
-def _halve(level: _Level, alignment: Alignment, aligner: Aligner) -> _Level:
+def _halve(level: _Level, plan: AlignmentPlan, aligner: Aligner) -> _Level:
     """Merge neighbours. An odd one out goes up as it is."""
     data, n_pairs = level.data, len(level.data) // 2
     pairs = np.arange(2 * n_pairs, dtype=np.intp).reshape(n_pairs, 2)
@@ -100,7 +100,7 @@ def _halve(level: _Level, alignment: Alignment, aligner: Aligner) -> _Level:
     lengths[:n_pairs] += shares * (level.lengths[1::2] - lengths[:n_pairs])
 
     series = data.load()
-    features = series if alignment.descriptor is None else alignment.features(data)
+    features = series if plan.descriptor is None else plan.features(data)
     means = Packed.empty((lengths + 0.5).astype(np.intp), data.n_channels)
     batch.blend(aligner, features, series, pairs, shares, means)
     if len(data) % 2:

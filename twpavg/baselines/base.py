@@ -6,7 +6,7 @@ from .._data.series import Dataset, Floats
 from .._data.validation import check_dataset
 from .._estimators.barycenter import BaseBarycenter
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 
 _PARAMETERS = """
     output : {"aligned", "phase", "both", "distances"}, default="aligned"
@@ -59,11 +59,11 @@ class Baseline(BaseBarycenter):
         -------
         self
         """
-        alignment, runner = self._shared_parameters()
+        plan, runner = self._shared_parameters()
         data = check_dataset(X)
-        alignment.check_joinable(data, data)
-        self._finish_fit(self._average(data, alignment, runner), data)
+        plan.check_joinable(data, data)
+        self._finish_fit(self._average(data, plan, runner), data)
         return self
 
-    def _average(self, data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+    def _average(self, data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:
         raise NotImplementedError

@@ -10,7 +10,7 @@ from .._data.series import Dataset, Floats, safe_scale
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice, check_integer
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .base import Baseline
 
 
@@ -56,11 +56,11 @@ class DBABarycenter(Baseline):
         self.init = init
         self.random_state = random_state
 
-    def _average(self, data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
+    def _average(self, data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:
         n_steps = check_integer(self.n_steps, "n_steps", at_least=1)
         init = check_choice(self.init, "init", ("mean", "random"))
         random = check_random_state(self.random_state)
-        if alignment.table is not None or alignment.descriptor is not None:
+        if plan.table is not None or plan.descriptor is not None:
             raise ValueError(
                 "tslearn's DBA takes no step_pattern and no descriptor. Leave them out of "
                 "DBABarycenter's metric_params."
@@ -74,7 +74,7 @@ class DBABarycenter(Baseline):
 
         scale = safe_scale(data.summary().magnitudes)
         X = data.load().to_padded() * scale
-        radius, slope = alignment.band
+        radius, slope = plan.band
         band = {"sakoe_chiba_radius": radius, "itakura_max_slope": slope}
         barycenter = dtw_barycenter_averaging(
             X,

@@ -2,7 +2,7 @@
 
 from .._data.series import Dataset, Floats
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from ..averaging.along_path import psa_mean
 from .base import Baseline
 
@@ -25,5 +25,5 @@ class PSABarycenter(Baseline):
     array([0., 5., 0.])
     """
 
-    def _average(self, data: Dataset, alignment: Alignment, runner: Runner) -> Floats:
-        return psa_mean(data, alignment, runner)
+    def _average(self, data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:
+        return psa_mean(data, plan, runner)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import norm
 
 from .._data.series import Dataset, Floats, Indices
-from .metric_and_mean import Space, as_centres
+from .rules import CentreRules, as_centres
 
 
 class Clustering(NamedTuple):
@@ -32,7 +32,7 @@ class Clustering(NamedTuple):
 def lloyd(
     data: Dataset,
     centres: list[Floats],
-    space: Space,
+    rules: CentreRules,
     max_iter: int,
     tol: float,
     advance: Callable[[int], object],
@@ -41,8 +41,8 @@ def lloyd(
 
     The centres follow from the labels alone, so labels that return mean a fixed point or a cycle.
     """
-    distances = space.distances(as_centres(centres), data)
-    state = _assign(centres, distances, data, space)
+    distances = rules.distances(as_centres(centres), data)
+    state = _assign(centres, distances, data, rules)
     best: Clustering | None = None
     averaged = np.full(len(data), -1)  # the labels that the centres were made from
     seen: set[bytes] = set()
@@ -53,13 +53,13 @@ def lloyd(
         seen.add(digest)
 
         changed = [k for k in range(len(centres)) if ((labels == k) != (averaged == k)).any()]
-        fresh = space.centres([data[labels == k] for k in changed])
+        fresh = rules.centres([data[labels == k] for k in changed])
         replaced = dict(zip(changed, fresh, strict=True))
         centres = [replaced.get(k, centre) for k, centre in enumerate(centres)]
-        distances[:, changed] = space.distances(as_centres(fresh), data)
+        distances[:, changed] = rules.distances(as_centres(fresh), data)
         averaged = labels
 
-        before, state = state.rank[1], _assign(centres, distances, data, space)
+        before, state = state.rank[1], _assign(centres, distances, data, rules)
         if best is None or state.rank < best.rank:
             best = state
         advance(1)
@@ -68,8 +68,10 @@ def lloyd(
     return best or state, len(seen)
 
 
-def _assign(centres: list[Floats], distances: Floats, data: Dataset, space: Space) -> Clustering:
-    eligible = space.eligible(distances, as_centres(centres), data)
+def _assign(
+    centres: list[Floats], distances: Floats, data: Dataset, rules: CentreRules
+) -> Clustering:
+    eligible = rules.eligible(distances, as_centres(centres), data)
     return Clustering(centres, eligible.argmin(axis=1), eligible.min(axis=1))
 
 

@@ -3,34 +3,34 @@
 import numpy as np
 
 from .._data.series import Dataset, Floats, Indices, safe_scale
-from .metric_and_mean import Space
+from .rules import CentreRules
 
 
 def random_seeds(
-    data: Dataset, n_clusters: int, space: Space, random: np.random.RandomState
+    data: Dataset, n_clusters: int, rules: CentreRules, random: np.random.RandomState
 ) -> Indices:
     """Pick series at random."""
-    return random.choice(space.informative(data, n_clusters), n_clusters, replace=False)
+    return random.choice(rules.informative(data, n_clusters), n_clusters, replace=False)
 
 
 def spread_seeds(
-    data: Dataset, n_clusters: int, space: Space, random: np.random.RandomState
+    data: Dataset, n_clusters: int, rules: CentreRules, random: np.random.RandomState
 ) -> Indices:
     """Pick series by greedy k-means++.
 
     Each pick draws a few series, with odds of their squared distance to the nearest seed so far,
     and keeps the one that lowers the sum of those squares most.
     """
-    candidates = space.informative(data, n_clusters)
+    candidates = rules.informative(data, n_clusters)
     pool = data[candidates]
     seeds = [random.randint(len(pool))]
-    closest = space.distances(pool[np.array(seeds)], pool)[:, 0]
+    closest = rules.distances(pool[np.array(seeds)], pool)[:, 0]
     for _ in range(1, n_clusters):
         scale = safe_scale(closest)
         drawn = random.choice(
             len(pool), 2 + int(np.log(n_clusters)), p=_odds(closest * scale, seeds)
         )
-        trials = np.minimum(closest[:, None], space.distances(pool[drawn], pool))
+        trials = np.minimum(closest[:, None], rules.distances(pool[drawn], pool))
         best = np.square(trials * scale).sum(axis=0).argmin()
         seeds.append(drawn[best])
         closest = trials[:, best]

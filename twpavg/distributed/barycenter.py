@@ -10,8 +10,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from .. import barycenter
 from .._data.validation import check_weights
-from .._registration.columns import n_features, transform_series
-from ..alignment.plan import Alignment
+from .._registration.columns import n_columns, series_columns
+from ..alignment.plan import AlignmentPlan
 from ..averaging.methods import Average
 from .chunks import by_series, map_rows
 from .reduction import average_chunks
@@ -56,13 +56,13 @@ class TWPBarycenter(barycenter.TWPBarycenter):
         """
         if not isinstance(X, da.Array):
             return super().fit(X, y, sample_weight)
-        averager, runner = self._averager()
-        if averager.method not in ("auto", "tree"):
+        settings, runner = self._settings()
+        if settings.method not in ("auto", "tree"):
             raise ValueError(f"A Dask array needs method='tree' or 'auto', got {self.method!r}.")
         X = by_series(X, "X")
         equal = np.broadcast_to(1.0, len(X))
         weights = equal if sample_weight is None else check_weights(sample_weight, len(X))
-        reduced, phase_std, amplitude_std = average_chunks(X, weights, averager, runner)
+        reduced, phase_std, amplitude_std = average_chunks(X, weights, settings, runner)
         self._set_fitted(
             reduced.longest,
             reduced.mean.values.shape[1],
@@ -73,14 +73,12 @@ class TWPBarycenter(barycenter.TWPBarycenter):
         )
         return self
 
-    def _describe(self, X: Any, output: str, alignment: Alignment) -> tuple[Any, bool]:
+    def _columns(self, X: Any, output: str, plan: AlignmentPlan) -> tuple[Any, bool]:
         if not isinstance(X, da.Array):
-            return super()._describe(X, output, alignment)
+            return super()._columns(X, output, plan)
         check_is_fitted(self)
         X = by_series(X, "X")
         self._check_channels(X.shape[2] if X.ndim == 3 else 1)
         runner = self._shared_parameters()[1].quiet
-        describe = partial(
-            transform_series, self.barycenter_, output=output, alignment=alignment, runner=runner
-        )
-        return map_rows(describe, X, n_features(output, *self.barycenter_.shape)), X.ndim == 3
+        columns = partial(series_columns, self.barycenter_, output=output, plan=plan, runner=runner)
+        return map_rows(columns, X, n_columns(output, *self.barycenter_.shape)), X.ndim == 3

@@ -13,7 +13,7 @@ from .._kernels.batch import Measure
 from .._utils.parallel import Runner
 from .._utils.parameters import check_integer, check_names
 from ..alignment.options import AlignmentOptions, resolve
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .matrix import measure_matrix
 
 Class = TypeVar("Class", bound=type)
@@ -91,15 +91,15 @@ class Metric(AlignmentOptions, BaseEstimator):
         distances : ndarray of shape (n, m)
             Entry (i, j) equals ``self(X[i], Y[j])``.
         """
-        alignment, runner = resolve(self), Runner.checked(self.n_jobs, verbose)
+        plan, runner = resolve(self), Runner.checked(self.n_jobs, verbose)
         xs = check_dataset(X, "X", self._checked_channels())
         ys = None if Y is None else check_dataset(Y, "Y", self.n_channels)
-        return measure_matrix(xs, ys, [self._measure], alignment, runner)[..., 0]
+        return measure_matrix(xs, ys, [self._measure], plan, runner)[..., 0]
 
     def _checked_channels(self) -> int | None:
         if self.n_channels is None:
             return None
         return check_integer(self.n_channels, "n_channels", at_least=1)
 
-    def _between(self, alignment: Alignment, x: Floats, y: Floats) -> float:
+    def _between(self, plan: AlignmentPlan, x: Floats, y: Floats) -> float:
         raise NotImplementedError

@@ -2,7 +2,7 @@
 
 from .._data.series import Floats
 from .._kernels.batch import Measure
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .base import Metric
 
 
@@ -22,5 +22,5 @@ class DTWDistance(Metric):
 
     _measure = Measure.DTW
 
-    def _between(self, alignment: Alignment, x: Floats, y: Floats) -> float:
-        return alignment.distance(x, y)
+    def _between(self, plan: AlignmentPlan, x: Floats, y: Floats) -> float:
+        return plan.distance(x, y)

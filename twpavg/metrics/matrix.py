@@ -10,11 +10,11 @@ from .._kernels import batch
 from .._kernels.batch import Measure
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 
 
 def check_tam_length(length: int, name: str) -> None:
-    """Refuse a series for which Equation 8 would divide by zero."""
+    """Refuse a series of one sample, for which TAM would divide by zero."""
     if length < 2:
         raise ValueError(
             f"TAM needs at least 2 samples in each series, and {name} has 1. "
@@ -35,37 +35,37 @@ def measure_matrix(
     xs: Dataset,
     ys: Dataset | None,
     measures: Sequence[Measure],
-    alignment: Alignment,
+    plan: AlignmentPlan,
     runner: Runner,
 ) -> Floats:
     """Measure each of `xs` against each of `ys`, or of `xs` again: (n_xs, n_ys, n_measures)."""
-    mirrored = ys is None and alignment.symmetric
+    mirrored = ys is None and plan.symmetric
     ys = xs if ys is None else ys
     require_matrix(len(xs) * len(measures), len(ys))
     check_channels(ys.name, ys.n_channels, xs.name, xs.n_channels)
     if Measure.TAM in measures:
         for data in (xs, ys):
             check_tam_length(data.lengths.min(), data.label(int(data.lengths.argmin())))
-    alignment.check_joinable(xs, ys)
+    plan.check_joinable(xs, ys)
 
     # The smaller set is loaded once, and the larger one is read a task at a time.
     side = int(len(ys) > len(xs))
     large, small = (ys, xs) if side else (xs, ys)
-    held = alignment.features(small)
+    held = plan.features(small)
     result = np.zeros((len(xs), len(ys), len(measures)))
-    skip = int(alignment.table is None)  # under the default steps, a series is at 0 from itself
+    skip = int(plan.table is None)  # under the default steps, a series is at 0 from itself
 
     def measure_rows(rows: slice) -> None:
-        read = held.take(rows) if large is small else alignment.features(large[rows], like=held)
+        read = held.take(rows) if large is small else plan.features(large[rows], like=held)
         wanted = np.ones((len(read.lengths), len(small)), dtype=bool)
         pairs = np.argwhere(np.triu(wanted, rows.start + skip) if mirrored else wanted)
         pairs = np.ascontiguousarray(pairs[:, ::-1] if side else pairs)
         i, j = pairs.T + ([[0], [rows.start]] if side else [[rows.start], [0]])
-        with alignment.aligner(lambda k: f"{xs.label(i[k])} and {ys.label(j[k])}") as aligner:
+        with plan.aligner(lambda k: f"{xs.label(i[k])} and {ys.label(j[k])}") as aligner:
             x, y = (held, read) if side else (read, held)
             result[i, j] = values = batch.measure(aligner, x, y, pairs, measures)
         if mirrored:
             result[j, i] = values
 
-    runner.map(measure_rows, alignment.tasks(large, small), "Measuring")
+    runner.map(measure_rows, plan.tasks(large, small), "Measuring")
     return result

@@ -8,7 +8,7 @@ from .._data.series import Floats
 from .._kernels import single
 from .._kernels.batch import Measure
 from ..alignment.path import dtw_path
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .base import Metric
 
 
@@ -58,5 +58,5 @@ class PhaseDistance(Metric):
 
     _measure = Measure.PHASE
 
-    def _between(self, alignment: Alignment, x: Floats, y: Floats) -> float:
-        return single.phase_distance(alignment.path(x, y)[0])
+    def _between(self, plan: AlignmentPlan, x: Floats, y: Floats) -> float:
+        return single.phase_distance(plan.path(x, y)[0])

@@ -9,7 +9,7 @@ from .._data.validation import check_pair
 from .._kernels import single
 from .._kernels.batch import Measure
 from ..alignment.options import check_options, resolve
-from ..alignment.plan import Alignment
+from ..alignment.plan import AlignmentPlan
 from .base import Metric
 from .matrix import check_tam_length
 
@@ -38,10 +38,10 @@ def generalized_tam(x: ArrayLike, y: ArrayLike, **options: Any) -> float:
     return _tam(check_options(options), *check_pair(x, y))
 
 
-def _tam(alignment: Alignment, x: Floats, y: Floats) -> float:
+def _tam(plan: AlignmentPlan, x: Floats, y: Floats) -> float:
     check_tam_length(len(x), "x")
     check_tam_length(len(y), "y")
-    return single.generalized_tam(alignment.path(x, y)[0])
+    return single.generalized_tam(plan.path(x, y)[0])
 
 
 class GeneralizedTAM(Metric):
@@ -64,8 +64,8 @@ class GeneralizedTAM(Metric):
 
     _measure = Measure.TAM
 
-    def _between(self, alignment: Alignment, x: Floats, y: Floats) -> float:
-        return _tam(alignment, x, y)
+    def _between(self, plan: AlignmentPlan, x: Floats, y: Floats) -> float:
+        return _tam(plan, x, y)
 
     def components(self, x: ArrayLike, y: ArrayLike) -> tuple[float, float]:
         """Split the measure of one pair in two.

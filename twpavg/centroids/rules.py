@@ -15,8 +15,8 @@ from .._kernels.batch import Measure
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice
 from ..alignment.options import check_options, resolve
-from ..alignment.plan import Alignment
-from ..averaging.methods import DEFAULT_TOL, Averager
+from ..alignment.plan import AlignmentPlan
+from ..averaging.methods import DEFAULT_TOL, AveragingSettings, average_series
 from ..metrics.base import Metric
 from ..metrics.matrix import measure_matrix, require_matrix
 from ..metrics.wgss import METRICS
@@ -26,26 +26,26 @@ FLAT = 0.1
 
 
 @dataclass(frozen=True)
-class Space:
+class CentreRules:
     """How series are compared with centres, and how centres are made."""
 
     measure: Measure | Callable[[Floats, Floats], float]
-    averager: Averager
+    settings: AveragingSettings
     runner: Runner
 
     @classmethod
     def checked(
         cls, metric: Any, metric_params: Any, method: Any, max_iter: Any, refine: Any, n_jobs: Any
-    ) -> Space:
+    ) -> CentreRules:
         """Read the public parameters."""
-        alignment = check_options(metric_params)
+        plan = check_options(metric_params)
         if isinstance(metric, Metric):
             if metric_params:
                 raise ValueError(
                     f"Both metric_params and {metric!r} give alignment options. Set them on the "
                     "metric object alone; the centres use them too."
                 )
-            alignment, measure = resolve(metric), metric._measure
+            plan, measure = resolve(metric), metric._measure
             n_jobs = metric.n_jobs if n_jobs is None else n_jobs
         elif isinstance(metric, type):
             raise TypeError(f"metric is the class {metric.__name__}. Pass {metric.__name__}().")
@@ -54,13 +54,13 @@ class Space:
         else:
             also = "a metric object or a function of two series"
             measure = METRICS[check_choice(metric, "metric", METRICS, also)]._measure
-        averager = Averager.checked(alignment, method, DEFAULT_TOL, max_iter, refine)
-        return cls(measure, averager, Runner.checked(n_jobs))
+        settings = AveragingSettings.checked(plan, method, DEFAULT_TOL, max_iter, refine)
+        return cls(measure, settings, Runner.checked(n_jobs))
 
     @property
-    def alignment(self) -> Alignment:
+    def plan(self) -> AlignmentPlan:
         """The alignment of the centres, and of the metric unless that is the user's function."""
-        return self.averager.alignment
+        return self.settings.plan
 
     @property
     def sees_only_timing(self) -> bool:
@@ -84,13 +84,15 @@ class Space:
         outer = Runner(1 if shared else self.runner.n_threads, verbose)
         inner = self.runner if shared else Runner()
         return outer.map(
-            lambda group: self.averager(group, None, inner).mean.values, groups, "Centres"
+            lambda group: average_series(group, None, self.settings, inner).mean.values,
+            groups,
+            "Centres",
         )
 
     def distances(self, centres: Dataset, data: Dataset) -> Floats:
         """Measure from each centre to each series: (n_series, n_centres)."""
         if isinstance(self.measure, Measure):
-            matrix = measure_matrix(centres, data, [self.measure], self.alignment, self.runner)
+            matrix = measure_matrix(centres, data, [self.measure], self.plan, self.runner)
             return np.ascontiguousarray(matrix[..., 0].T)
         require_matrix(len(data), len(centres))
         function = self.measure
