@@ -15,7 +15,7 @@ def parser(description: str | None, data: str | None = None) -> argparse.Argumen
     options = argparse.ArgumentParser(description=description)
     if data:
         nargs = "?" if data == "optional" else None
-        options.add_argument("data", type=_folder, nargs=nargs, help="the folder of ucr/ and gait/")
+        options.add_argument("data", type=_folder, nargs=nargs, help="the folder of the data sets")
     options.add_argument("--quick", action="store_true", help="a small run, to see that it works")
     options.add_argument("--out", type=Path, default=Path("results"), help="where to write")
     return options
