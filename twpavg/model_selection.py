@@ -24,6 +24,8 @@ __all__ = ["compare_barycenters", "wgss_scorer"]
 
 @dataclass(frozen=True)
 class _WGSSScorer:
+    """A fitted grid search pickles its scorer, so this name, module and field are stored data."""
+
     metric: Metric
 
     def __call__(self, estimator: Any, X: Any, y: Any = None) -> float:

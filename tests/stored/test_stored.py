@@ -8,12 +8,39 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 from tests.stored.write import DOWN, EARLY, LATE, PAIR, STIFF
-from twpavg._estimators.base import FORMAT_VERSION
+from twpavg._estimators.migration import FORMAT_VERSION
+
+HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+@pytest.fixture(params=sorted(path.name for path in HERE.glob("format?.pickle")))
 def stored(request):
-    return pickle.loads((Path(__file__).parent / f"format{request.param}.pickle").read_bytes())
+    return pickle.loads((HERE / request.param).read_bytes())
+
+
+@pytest.fixture
+def unfitted():
+    return pickle.loads((HERE / "format1-unfitted.pickle").read_bytes())
+
+
+def test_old_objects_get_the_defaults_of_new_parameters(unfitted):
+    for name, old in unfitted["defaults"].items():
+        new = type(old)()
+        assert old.get_params() == clone(old).get_params() == new.get_params(), name
+        assert repr(old) == repr(new)
+    assert unfitted["defaults"]["DTWDistance"]([0, 5, 0, 0], [0, 0, 3, 0]) == 2
+    fitted = unfitted["defaults"]["TWPBarycenter"].fit(PAIR)
+    assert_array_equal(fitted.barycenter_.ravel(), [0, 0, 5, 0, 0])
+
+
+def test_the_scorer_of_a_grid_search(stored, unfitted):
+    assert unfitted["scorer"](stored["tree"], [[0, 0, 8, 0, 0]]) == -9
+
+
+def test_a_later_format_is_refused(stored):
+    state = stored["tree"].__getstate__() | {"_twpavg_format": FORMAT_VERSION + 1}
+    with pytest.raises(ValueError, match="Upgrade twpavg"):
+        clone(stored["tree"]).__setstate__(state)
 
 
 @pytest.mark.parametrize("name", ["greedy", "tree", "stream", "distributed"])

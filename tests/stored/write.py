@@ -18,7 +18,7 @@ from twpavg import (
     TWPNearestCentroid,
     distributed,
 )
-from twpavg._estimators.base import FORMAT_VERSION
+from twpavg._estimators.migration import FORMAT_VERSION
 from twpavg.baselines import DBABarycenter, NLAAFBarycenter, PSABarycenter
 
 EARLY, LATE, DOWN = [0, 4, 0, 0, 0], [0, 0, 0, 6, 0], [0, 0, -2, 0, 0]

@@ -8,11 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data.series import Dataset
 from .._data.validation import check_channels, check_dataset
-
-FORMAT_VERSION = 1
-"""Of pickled estimators. To change what they hold, raise it and migrate in `__setstate__`."""
-
-_FORMAT_KEY = "_twpavg_format"
+from . import migration
 
 
 class TimeSeriesEstimator(BaseEstimator):
@@ -47,13 +43,14 @@ class TimeSeriesEstimator(BaseEstimator):
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), _FORMAT_KEY: FORMAT_VERSION}
+        return migration.stamped(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        if (version := state.pop(_FORMAT_KEY)) > FORMAT_VERSION:
-            raise ValueError(
-                f"This {type(self).__name__} was stored in format {version}, and this twpavg "
-                f"reads up to format {FORMAT_VERSION}. Upgrade twpavg."
-            )
+        state, version = migration.opened(type(self), state)
+        if version < migration.FORMAT_VERSION and "n_channels_in_" in state:
+            state = self._upgraded(state, version)
         super().__setstate__(state)
+
+    def _upgraded(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        """Add the fitted attributes that the state of an older format lacks."""
+        return state
