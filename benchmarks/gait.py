@@ -5,7 +5,7 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 from common import methods, rivals
-from common.data import MILLISECONDS_A_SAMPLE, Strides, gait_strides
+from common.recordings import GAIT_RATE, Windows, read_walks, stride_windows
 from common.report import Report, parser
 from tqdm import tqdm
 
@@ -30,7 +30,7 @@ def events_on(mean: np.ndarray, X: np.ndarray, events: np.ndarray) -> np.ndarray
 
 def durations(events: np.ndarray) -> list[float]:
     """Give the stance time and the cycle time in milliseconds, and the stance as a percentage."""
-    stance, cycle = (events[1:] - events[0]) * MILLISECONDS_A_SAMPLE
+    stance, cycle = (events[1:] - events[0]) * 1000 / GAIT_RATE
     return [stance, cycle, 100 * stance / cycle]
 
 
@@ -69,23 +69,21 @@ def draw(ax: plt.Axes, X: np.ndarray, events: np.ndarray, means: dict) -> None:
 def main() -> None:
     """Run the benchmark. Each seed cuts the windows anew, and starts DBA from another."""
     args = parser(__doc__, data="required").parse_args()
-    cuts = [gait_strides(args.data, seed) for seed in range(1 if args.quick else 5)]
-    if args.quick:
-        cuts = [Strides(*(part[::20] for part in cut)) for cut in cuts]
     report = Report(args.out, "gait")
     figure, axes = plt.subplots(1, len(SIGNALS), figsize=(12, 7), layout="constrained")
     header = ["", "heel strike", "toe-off", "next heel strike", "mean absolute"]
     for ax, (title, channels) in zip(axes, SIGNALS.items(), strict=True):
-        trials = [
-            trial(cut.channels(*channels), cut.events, seed)
-            for seed, cut in enumerate(tqdm(cuts, title))
-        ]
+        walks = read_walks(args.data, channels)
+        cuts = [stride_windows(walks, seed) for seed in range(1 if args.quick else 5)]
+        if args.quick:
+            cuts = [Windows(*(part[::20] for part in cut)) for cut in cuts]
+        trials = [trial(*cut, seed) for seed, cut in enumerate(tqdm(cuts, title))]
         report.table(
             f"{title}: event errors in samples, and durations (Table 4)",
             [*header, "stance (ms)", "cycle (ms)", "stance (%)"],
             [[name, *np.mean([t[name] for _, t in trials], axis=0)] for name in trials[0][1]],
         )
-        X = cuts[0].channels(*channels)
+        X = cuts[0].signals
         model = methods.printed(X, PAPER_TOL)
         report.text(
             f"On {len(X):,} windows the printed algorithm took {model.n_iter_ / len(X):.1f} steps "

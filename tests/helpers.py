@@ -69,7 +69,10 @@ def landmark_errors(barycenter, landmarks):
 
 
 def write_walk(rng, folder, n_strides=14):
-    """Write a made-up walk in the gait data's format. Stance lasts 60 to 75 samples."""
+    """Write a made-up walk in the gait data's format, with every 40th packet lost.
+
+    Stance lasts 60 to 75 samples.
+    """
     strikes = 150 + np.cumsum(rng.integers(105, 116, n_strides))
     toe_offs = np.r_[strikes[0] - 40, strikes[:-1] + rng.integers(60, 76, n_strides - 1)]
     length = strikes[-1] + 200
@@ -82,7 +85,8 @@ def write_walk(rng, folder, n_strides=14):
     notes = {"RightFootEvents": events, "UTurnBoundaries": [0, 1]}
     (folder / "gait" / "1-1.json").write_text(json.dumps(notes))
     table = signal[:, None] + rng.normal(0, 0.01, (length, 4))
-    header = "made up\nAcc_X\tGyr_X\tGyr_Y\tGyr_Z"
+    table = np.delete(np.column_stack([np.arange(length), table]), np.s_[20:-1:40], axis=0)
+    header = "made up\nPacketCounter\tAcc_X\tGyr_X\tGyr_Y\tGyr_Z"
     np.savetxt(folder / "gait" / "1-1_rf.txt", table, delimiter="\t", header=header, comments="")
 
 

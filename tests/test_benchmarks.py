@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks.common.data import QUICK_SETS, gait_strides, ucr_split
+from benchmarks.common.data import QUICK_SETS, ucr_split
 from benchmarks.common.landmarks import locate
+from benchmarks.common.recordings import read_walks, stride_windows
 from tests.helpers import ROOT, bumps, write_walk
 from twpavg.datasets import make_landmark_series
 
@@ -51,14 +52,20 @@ def test_a_malformed_set_is_named(tmp_path, text):
         ucr_split(tmp_path, "Beef", "TRAIN")
 
 
-def test_missing_or_malformed_walks_are_named(rng, tmp_path):
-    with pytest.raises(SystemExit, match="no strides"):
-        gait_strides(tmp_path, 0)
+def test_events_stay_on_the_signal_when_packets_are_lost(rng, tmp_path):
     write_walk(rng, tmp_path)
-    assert gait_strides(tmp_path, 0).signals.shape == (11, 160, 4)
+    X, events = stride_windows(read_walks(tmp_path, ["Acc_X", "Gyr_Y"]), seed=0)
+    assert X.shape == (11, 160, 2)
+    assert_allclose(X[:, :45, 1].argmin(axis=1), events[:, 0], atol=1)  # the heel strike's trough
+
+
+def test_missing_or_malformed_walks_are_named(rng, tmp_path):
+    with pytest.raises(SystemExit, match="no walks"):
+        read_walks(tmp_path, ["Gyr_Y"])
+    write_walk(rng, tmp_path)
     (tmp_path / "gait" / "1-1.json").write_text("{}")
     with pytest.raises(SystemExit, match=r"1-1\.json.*RightFootEvents"):
-        gait_strides(tmp_path, 0)
+        read_walks(tmp_path, ["Gyr_Y"])
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,16 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.common.data import MILLISECONDS_A_SAMPLE, gait_strides
+from benchmarks.common.recordings import read_walks, stride_windows
 from twpavg import TWPBarycenter
 from twpavg.plot import plot_barycenter
 
+MILLISECONDS_A_SAMPLE = 10
+
 if len(sys.argv) != 2:
     sys.exit(__doc__)
-strides = gait_strides(Path(sys.argv[1]), seed=0)
-X = strides.channels("Gyr_Y")
+strides = stride_windows(read_walks(Path(sys.argv[1]), ["Gyr_Y"]), seed=0)
+X = strides.signals
 model = TWPBarycenter().fit(X)
 mean = model.barycenter_[:, 0]
 
