@@ -19,11 +19,11 @@ def local_costs(x, y, squared=False):
     return costs if squared else np.sqrt(costs)
 
 
-def dtw(x, y, squared=False, allowed=None):
+def dtw(x, y, squared=False, allowed=None, penalty=0):
     """Unit steps. Ties go to the diagonal, then to a step in the series that sorts first."""
     x, y = columns(x), columns(y)
     if (len(x), x.tolist()) > (len(y), y.tolist()):
-        path, distance = dtw(y, x, squared, None if allowed is None else allowed.T)
+        path, distance = dtw(y, x, squared, None if allowed is None else allowed.T, penalty)
         return path[:, ::-1], distance
     costs = local_costs(x, y, squared)
     if allowed is not None:
@@ -32,15 +32,18 @@ def dtw(x, y, squared=False, allowed=None):
     total[0][0] = 0.0
     for i, row in enumerate(costs.tolist()):
         for j, cost in enumerate(row):
-            total[i + 1][j + 1] = cost + min(total[i][j], total[i][j + 1], total[i + 1][j])
+            total[i + 1][j + 1] = cost + min(
+                total[i][j], min(total[i][j + 1], total[i + 1][j]) + penalty
+            )
     path = [(len(x), len(y))]
     while path[-1] != (1, 1):
         i, j = path[-1]
-        path.append(min([(i - 1, j - 1), (i - 1, j), (i, j - 1)], key=lambda p: total[p[0]][p[1]]))
+        a, b = (i - 1, j) if total[i - 1][j] <= total[i][j - 1] else (i, j - 1)
+        path.append((i - 1, j - 1) if total[i - 1][j - 1] <= total[a][b] + penalty else (a, b))
     return np.array(path[::-1]) - 1, math.sqrt(total[-1][-1]) if squared else total[-1][-1]
 
 
-def best_cost(costs, rules, allowed=None):
+def best_cost(costs, rules, allowed=None, penalty=0):
     """The least cost under any rules of (dx, dy, weight) moves; infinite if there is no path."""
     n, m = costs.shape
     total = np.full((n, m), np.inf)
@@ -52,13 +55,13 @@ def best_cost(costs, rules, allowed=None):
                 i, j = i + dx, j + dy
                 if i >= n or j >= m or (allowed is not None and not allowed[i, j]):
                     break
-                cost += weight * costs[i, j]
+                cost += weight * costs[i, j] + penalty * abs(dx - dy)
             else:
                 total[i, j] = min(total[i, j], cost)
     return total[-1, -1]
 
 
-def path_cost(path, costs, rules):
+def path_cost(path, costs, rules, penalty=0):
     """The least cost at which the rules spell this very path; infinite if they cannot."""
     total = [costs[0, 0]] + [math.inf] * (len(path) - 1)
     steps = np.diff(path, axis=0).tolist()
@@ -68,7 +71,7 @@ def path_cost(path, costs, rules):
             if steps[start:stop] == [[dx, dy] for dx, dy, _ in rule]:
                 paid = sum(w * costs[tuple(path[start + 1 + k])] for k, (*_, w) in enumerate(rule))
                 total[stop] = min(total[stop], total[start] + paid)
-    return total[-1]
+    return total[-1] + penalty * sum(abs(dx - dy) for dx, dy in steps)
 
 
 def algorithm_1(path):

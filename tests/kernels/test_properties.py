@@ -36,14 +36,21 @@ bands = st.sampled_from(
 )
 descriptors = st.sampled_from([{}, {}, {"descriptor": "derivative"}, {"reach": 1}])
 named_patterns = st.sampled_from(PATTERNS + ["symmetric1"] * 7)
+penalties = st.sampled_from([0, 0, 0.25, 3])
 either = st.booleans()
 methods = st.sampled_from(["greedy", "tree"])
 
 
 @st.composite
-def options(draw, patterns=named_patterns, descriptors=descriptors):
+def options(draw, patterns=named_patterns, descriptors=descriptors, penalties=penalties):
     cost = draw(st.sampled_from(["euclidean", "sqeuclidean"]))
-    return {"local_cost": cost, "step_pattern": draw(patterns), **draw(bands), **draw(descriptors)}
+    return {
+        "local_cost": cost,
+        "step_pattern": draw(patterns),
+        "warp_penalty": draw(penalties),
+        **draw(bands),
+        **draw(descriptors),
+    }
 
 
 @st.composite
@@ -75,7 +82,8 @@ def test_path_is_valid_and_optimal(X, options):
     rules, squared = options["step_pattern"].rules, options["local_cost"] == "sqeuclidean"
     costs = reference.local_costs(x, y, squared)
     allowed = reference.region(len(x), len(y), options)
-    best = np.inf if allowed is None else reference.best_cost(costs, rules, allowed)
+    penalty = options["warp_penalty"]
+    best = np.inf if allowed is None else reference.best_cost(costs, rules, allowed, penalty)
     if best == np.inf:
         with pytest.raises(ValueError, match="No path joins"):
             dtw_path(x, y, **options)
@@ -83,7 +91,7 @@ def test_path_is_valid_and_optimal(X, options):
     path, distance = dtw_path(x, y, **options)
     assert_array_equal(path[[0, -1]], [[0, 0], [len(x) - 1, len(y) - 1]])
     assert allowed[tuple(path.T)].all()
-    assert reference.path_cost(path, costs, rules) == pytest.approx(best)
+    assert reference.path_cost(path, costs, rules, penalty) == pytest.approx(best)
     assert distance == pytest.approx(np.sqrt(best) if squared else best)
 
 
@@ -120,7 +128,7 @@ def test_mean_ignores_row_order_and_keeps_length_and_range(X, options, method, r
     assert (mean <= np.vstack(X).max(axis=0) + slack).all()
 
 
-@given(data_sets(), options(), methods, st.integers(-600, 600))
+@given(data_sets(), options(penalties=st.just(0)), methods, st.integers(-600, 600))
 def test_mean_follows_a_power_of_two_exactly(X, options, method, power):
     params = {"method": method, "refine": 1, "metric_params": options}
     mean = joined(twp_barycenter, X, **params)

@@ -11,6 +11,7 @@ cdef class Aligner:
     cdef bint symmetric
     cdef intp radius
     cdef double slope
+    cdef double penalty
     cdef Problem[MAX_LANES] problems
     cdef intp[MAX_LANES] labels
     cdef Buffer[MAX_LANES] band_buffers

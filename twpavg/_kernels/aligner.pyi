@@ -8,6 +8,7 @@ class Aligner:
     def __init__(
         self,
         squared: bool,
+        penalty: float,
         radius: int,
         slope: float,
         table: tuple[Indices, Indices, Floats, Indices] | None,

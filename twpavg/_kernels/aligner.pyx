@@ -1,9 +1,9 @@
 """Aligning pairs: their canonical order, scale and band, and the choice of kernel."""
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, rint, sqrt
 
 from . cimport bands
-from .series cimport compare, magnitude, safe_scale
+from .series cimport compare, heaviest_penalty, magnitude, safe_scale, scale_penalty
 from .solver cimport step_back
 from .workspace cimport release, reserve
 
@@ -23,6 +23,7 @@ cdef class Aligner:
     Parameters
     ----------
     squared : whether the local cost is the squared Euclidean distance.
+    penalty : on each sample by which a step leaves the diagonal.
     radius : of the Sakoe-Chiba band, or -1.
     slope : of the Itakura parallelogram, or 0.
     table : a step pattern as `PatternSolver` takes it, or None for the default.
@@ -31,14 +32,15 @@ cdef class Aligner:
     poll : called now and then with the GIL; it may raise to stop the work.
     """
 
-    def __cinit__(self, bint squared, intp radius, double slope, table, bint symmetric,
-                  intp budget, poll):
+    def __cinit__(self, bint squared, double penalty, intp radius, double slope, table,
+                  bint symmetric, intp budget, poll):
         self.pulse = Pulse(poll)
         if table is None:
             self.solver = WavefrontSolver(self.pulse, squared, budget)
         else:
             self.solver = PatternSolver(self.pulse, squared, budget, table)
         self.lanes = self.solver.isa.lanes
+        self.penalty = penalty
         self.radius = radius
         self.slope = slope
         self.symmetric = symmetric
@@ -59,6 +61,7 @@ cdef class Aligner:
         problem.x = y if problem.swapped else x
         problem.y = x if problem.swapped else y
         problem.scale = safe_scale(max(magnitude(x), magnitude(y)))
+        problem.penalty = scale_penalty(self.penalty, problem.scale, self.solver.squared)
         problem.cost = INFINITY
         problem.end = <intp*>reserve(&self.path_buffers[lane], size, sizeof(intp)) + size
         problem.point = problem.end
@@ -108,6 +111,10 @@ cdef class Aligner:
 
     cdef double distance(self, int lane) noexcept nogil:
         cdef Problem* problem = &self.problems[lane]
+        cdef double total
+        if problem.penalty == heaviest_penalty() and problem.cost >= problem.penalty:
+            total = rint(problem.cost / problem.penalty) * self.penalty  # nothing else shows
+            return sqrt(total) if self.solver.squared else total
         return (sqrt(problem.cost) if self.solver.squared else problem.cost) / problem.scale
 
     cdef Path path(self, int lane) noexcept nogil:

@@ -62,8 +62,11 @@ cdef class Measurer(Reader):
                 self.out[k, column] = paths.phase_distance(path)
             elif self.measures[column] == TAM:
                 self.out[k, column] = paths.generalized_tam(path)
-            else:
+            elif self.measures[column] == DTW:
                 self.out[k, column] = distance
+            else:
+                with gil:
+                    raise NotImplementedError(f"No kernel gives measure {self.measures[column]}.")
         return 0
 
 

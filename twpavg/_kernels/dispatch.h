@@ -28,6 +28,8 @@ typedef struct {
     ptrdiff_t channels;
     int squared;
     int one_pair;
+    int penalised;                  /* whether any lane's penalty is above 0 */
+    double penalty[TWP_MAX_LANES];  /* on each step off the diagonal */
     double centre[TWP_MAX_SLOTS];   /* a slot is in the band while |step - centre| < radius */
     double radius[TWP_MAX_SLOTS];   /* never equal to |step - centre| */
     double total[TWP_MAX_SLOTS];    /* in and out: the cost of each slot's latest cell */
@@ -44,7 +46,8 @@ typedef struct {
     ptrdiff_t n_rules;
     const ptrdiff_t *rule_ends; /* one past each rule's last term */
     const double **terms;       /* a rule's first term is a total, the others local costs */
-    const double *weights;
+    const double *weights;      /* of the local costs; the first term's is that of the penalty */
+    double penalty;
     uint32_t *wins; /* out: [block of TILE * lanes cells][rule - 1], a bit a cell; or NULL */
 } twp_diagonal;
 

@@ -14,7 +14,8 @@ cdef class PatternSolver(Solver):
     """The table lists terms, rule after rule: a rule's origin, then each cell that it enters.
 
     `rows` and `columns` say how far each term lies back from the rule's last cell, and `rule_ends`
-    where each rule's terms end. Of rules that tie, the first wins.
+    where each rule's terms end. An origin's weight is the number of penalties that its rule pays.
+    Of rules that tie, the first wins.
     """
 
     cdef const intp[::1] rows, columns, rule_ends
@@ -67,6 +68,7 @@ cdef class PatternSolver(Solver):
         self.y = self.x + channels * stride
         self.diagonal.stride = stride
         self.diagonal.channels = channels
+        self.diagonal.penalty = problem.penalty
         for c in range(channels):
             for k in range(stride):
                 self.x[c * stride + k] = (

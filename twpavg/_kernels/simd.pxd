@@ -16,6 +16,8 @@ cdef extern from "dispatch.h" nogil:
         ptrdiff_t channels
         int squared
         int one_pair
+        int penalised
+        double penalty[MAX_LANES]
         double centre[MAX_SLOTS]
         double radius[MAX_SLOTS]
         double total[MAX_SLOTS]
@@ -33,6 +35,7 @@ cdef extern from "dispatch.h" nogil:
         const ptrdiff_t* rule_ends
         const double** terms
         const double* weights
+        double penalty
         uint32_t* wins
 
     ctypedef struct twp_isa:

@@ -8,6 +8,7 @@ cdef struct Problem:
     Series y  # along the columns
     bint swapped  # whether x is the caller's y
     double scale  # the factor on both series
+    double penalty  # on each sample by which a step leaves the diagonal, at that scale
     const intp* first  # the band, or NULL
     const intp* last
     double cost  # out: of the best path, at that scale; infinite if there is none

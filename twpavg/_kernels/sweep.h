@@ -45,13 +45,15 @@ INLINE TARGET void NAMED(local_costs)(VEC *cost, const int kind, ptrdiff_t chann
 
 /* Every `const int` argument is a constant at each call, so each loop is free of branches. */
 INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop, const int kind,
-                                const int one_pair, const int banded, const int record)
+                                const int one_pair, const int banded, const int record,
+                                const int penalised)
 {
     const ptrdiff_t channels = kind == SEVERAL_CHANNELS ? strip->channels : 1;
     const int squared = strip->squared;
     const double *x = strip->x, *y = strip->y + start * channels * LANES;
     double *edge = strip->edge;
     volatile uint8_t *bits = strip->bits; /* or compilers merge the stores, with slower shifts */
+    const VEC penalty = LOAD(strip->penalty);
     VEC x_first[TWP_TILE], total[TWP_TILE], diagonal[TWP_TILE], step = SPLAT((double)start);
 
     EACH_VECTOR(r) {
@@ -68,7 +70,9 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
         NAMED(local_costs)(cost, kind, channels, squared, x_first, x, TWP_TILE * LANES, y,
                            -channels * LANES, LANES);
         EACH_VECTOR(r) {
-            const VEC left = total[r], side = MIN(above, left);
+            const VEC left = total[r];
+            VEC side = MIN(above, left);
+            if (penalised) side = side + penalty;
             if (banded) { /* minus infinity inside the band, plus infinity outside */
                 VEC excess = ABS(step - LOAD(strip->centre + r * LANES))
                              - LOAD(strip->radius + r * LANES);
@@ -110,15 +114,23 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
     strip->bits = (uint8_t *)bits;
 }
 
+INLINE TARGET void NAMED(steps_of_penalty)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
+                                           const int kind, const int one_pair, const int banded,
+                                           const int record)
+{
+    if (strip->penalised) NAMED(steps)(strip, start, stop, kind, one_pair, banded, record, 1);
+    else NAMED(steps)(strip, start, stop, kind, one_pair, banded, record, 0);
+}
+
 INLINE TARGET void NAMED(steps_of_kind)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
                                         const int one_pair, const int banded, const int record)
 {
     if (strip->channels > 1)
-        NAMED(steps)(strip, start, stop, SEVERAL_CHANNELS, one_pair, banded, record);
+        NAMED(steps_of_penalty)(strip, start, stop, SEVERAL_CHANNELS, one_pair, banded, record);
     else if (strip->squared)
-        NAMED(steps)(strip, start, stop, SQUARED_GAP, one_pair, banded, record);
+        NAMED(steps_of_penalty)(strip, start, stop, SQUARED_GAP, one_pair, banded, record);
     else
-        NAMED(steps)(strip, start, stop, ABSOLUTE_GAP, one_pair, banded, record);
+        NAMED(steps_of_penalty)(strip, start, stop, ABSOLUTE_GAP, one_pair, banded, record);
 }
 
 static TARGET void NAMED(sweep_strip)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop, int banded)
@@ -162,6 +174,10 @@ static TARGET void NAMED(sweep_diagonal)(const twp_diagonal *diagonal, ptrdiff_t
         for (ptrdiff_t rule = 0, term = 0; rule < d.n_rules; rule++) {
             uint32_t better = 0;
             EACH_VECTOR(r) cost[r] = LOAD(d.terms[term] + i + r * LANES);
+            if (d.penalty > 0) {
+                const VEC penalty = SPLAT(d.weights[term] * d.penalty);
+                EACH_VECTOR(r) cost[r] = cost[r] + penalty;
+            }
             for (term++; term < d.rule_ends[rule]; term++) {
                 const VEC weight = SPLAT(d.weights[term]);
                 EACH_VECTOR(r) cost[r] = cost[r] + weight * LOAD(d.terms[term] + i + r * LANES);

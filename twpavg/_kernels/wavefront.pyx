@@ -89,6 +89,10 @@ cdef class WavefrontSolver(Solver):
         self.strip.one_pair = self.n_problems == 1
         self.strip.channels = self.problems[0].x.channels
         self.strip.squared = self.squared
+        self.strip.penalised = False
+        for k in range(lanes):
+            self.strip.penalty[k] = self.problems[k if k < self.n_problems else 0].penalty
+            self.strip.penalised |= self.strip.penalty[k] > 0
         self.height = TILE * lanes if self.strip.one_pair else TILE
         self.n_stages = (n + self.height - 1) // self.height
         self.n_plain = (fewest_rows - 1) // self.height if self.problems[0].first == NULL else 0

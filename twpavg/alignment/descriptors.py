@@ -19,10 +19,12 @@ Descriptor = Callable[[Floats, str], Floats]
 DEFAULT_REACH = 15
 
 
-def check_descriptor(descriptor: Any, reach: Any) -> Descriptor | None:
-    """Read `descriptor` and `reach`. None means that the values themselves are compared."""
+def check_descriptor(descriptor: Any, reach: Any, smoothing: float | None) -> Descriptor | None:
+    """Read `descriptor` and its options. None means that the values themselves are compared."""
     if not callable(descriptor):
         check_choice(descriptor, "descriptor", (None, "derivative", "shape"), also="a function")
+    if smoothing is not None and descriptor != "contour":
+        raise ValueError(f"smoothing applies only to descriptor='contour', not to {descriptor!r}.")
     if reach is not None:
         if descriptor not in (None, "shape"):
             raise ValueError(f"reach applies only to descriptor='shape', not to {descriptor!r}.")

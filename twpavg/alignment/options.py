@@ -1,12 +1,15 @@
 """The alignment options: declared and checked here, and nowhere else."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
 from .._data.series import Floats
-from .._utils.parameters import check_choice, check_names
+from .._data.validation import LARGEST
+from .._utils.parameters import check_choice, check_names, check_real
 from .constraints import check_band
 from .descriptors import check_descriptor
 from .plan import AlignmentPlan
@@ -24,6 +27,8 @@ class AlignmentOptions:
     step_pattern: str | StepPattern = "symmetric1"
     descriptor: str | Callable[[Floats], Any] | None = None
     reach: int | None = None
+    smoothing: float | None = None
+    warp_penalty: float = 0
 
 
 OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
@@ -31,19 +36,32 @@ OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
 _PLAIN_TYPES = frozenset([str, int, float, type(None)])
 
 
+def _check_smoothing(smoothing: Any) -> float | None:
+    if smoothing is None:
+        return None
+    message = f"smoothing must be None or a finite number of samples above 0, got {smoothing!r}."
+    if isinstance(smoothing, bool) or not isinstance(smoothing, Real):
+        raise TypeError(message)
+    if not 0 < float(smoothing) < math.inf:
+        raise ValueError(message)
+    return float(smoothing)
+
+
 def resolve(options: AlignmentOptions) -> AlignmentPlan:
     """Check the options, and give the plan that they describe."""
     cost = check_choice(options.local_cost, "local_cost", ("euclidean", "sqeuclidean"))
     pattern = check_step_pattern(options.step_pattern)
+    smoothing = _check_smoothing(options.smoothing)
     return AlignmentPlan(
         squared=cost == "sqeuclidean",
+        penalty=check_real(options.warp_penalty, "warp_penalty", at_least=0, at_most=LARGEST),
         band=check_band(
             options.global_constraint, options.sakoe_chiba_radius, options.itakura_max_slope
         ),
         pattern=options.step_pattern,
         table=kernel_table(pattern),
         symmetric_pattern=is_symmetric(pattern),
-        descriptor=check_descriptor(options.descriptor, options.reach),
+        descriptor=check_descriptor(options.descriptor, options.reach, smoothing),
     )
 
 

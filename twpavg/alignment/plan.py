@@ -29,6 +29,7 @@ class AlignmentPlan:
     """How series are to be aligned: the checked options. `options.resolve` makes one."""
 
     squared: bool
+    penalty: float
     band: Band
     pattern: str | StepPattern
     table: Table | None
@@ -44,6 +45,7 @@ class AlignmentPlan:
         radius, slope = self.band
         return Aligner(
             self.squared,
+            self.penalty,
             -1 if radius is None else radius,
             slope or 0,
             self.table,

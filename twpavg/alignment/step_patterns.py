@@ -120,7 +120,7 @@ def kernel_table(pattern: StepPattern) -> Table | None:
     rule_ends = []
     for rule in sorted(pattern.rules, key=lambda rule: [move[:2] for move in rule] != [(1, 1)]):
         rows, columns = sum(move[0] for move in rule), sum(move[1] for move in rule)
-        terms.append((rows, columns, 0))
+        terms.append((rows, columns, sum(abs(dx - dy) for dx, dy, _ in rule)))
         for dx, dy, weight in rule:
             rows, columns = rows - dx, columns - dy
             terms.append((rows, columns, weight))
