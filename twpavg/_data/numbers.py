@@ -20,10 +20,21 @@ def is_pandas(data: Any, kind: str) -> bool:
     return pandas is not None and isinstance(data, getattr(pandas, kind))
 
 
+def computed(data: Any) -> Any:
+    """Compute a Dask collection, or those in a list. `np.asarray` would drop their masks."""
+    if "dask" not in sys.modules:
+        return data
+    items = data if isinstance(data, list | tuple) else [data]
+    if any(hasattr(kind, "__dask_graph__") for kind in set(map(type, items))):
+        return sys.modules["dask"].compute(data)[0]
+    return data
+
+
 def as_numbers(data: Any, name: str) -> NDArray[Any]:
     """Give an array of a real type, with NaN where values are missing. An array is not copied."""
     if type(data) is np.ndarray and data.dtype.kind in REAL_KINDS:
         return data
+    data = computed(data)
     if issparse(data):
         raise TypeError(f"{name} is sparse, and time series must be dense. Use its .toarray().")
     if is_pandas(data, "DataFrame"):
@@ -32,8 +43,8 @@ def as_numbers(data: Any, name: str) -> NDArray[Any]:
         return data.to_numpy(dtype=np.float64, na_value=np.nan)
     if np.ma.isMaskedArray(data):
         return np.where(np.ma.getmaskarray(data), np.nan, as_numbers(data.filled(0), name))
-    if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, _nested(data))):
-        data = [as_numbers(item, name) for item in data]
+    if isinstance(data, list | tuple) and _holds_masks(data):
+        data = [as_numbers(item, name) if np.ma.isMaskedArray(item) else item for item in data]
     try:
         array = np.asarray(data)
     except ValueError as error:
@@ -53,9 +64,9 @@ def as_numbers(data: Any, name: str) -> NDArray[Any]:
     return _from_objects(np.asarray(data, dtype=object), name)
 
 
-def _nested(items: list[Any] | tuple[Any, ...]) -> list[Any] | tuple[Any, ...]:
-    """Give the items if they are arrays, whose masks `np.asarray` would drop."""
-    return items if items and isinstance(items[0], np.ndarray) else ()
+def _holds_masks(items: list[Any] | tuple[Any, ...]) -> bool:
+    """Tell whether any item is a masked array, whose mask `np.asarray` would drop."""
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, items)))
 
 
 def _from_frame(frame: Any, name: str) -> NDArray[Any]:

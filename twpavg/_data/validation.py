@@ -10,7 +10,7 @@ from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._kernels import sets
-from .numbers import RaggedError, as_numbers, is_pandas
+from .numbers import RaggedError, as_numbers, computed, is_pandas
 from .series import Dataset, Floats, Packed
 
 LARGEST = 1e290
@@ -121,6 +121,10 @@ def check_labels(y: Any, n_series: int) -> NDArray[Any]:
     """Give one class label for each series."""
     if y is None:
         raise ValueError("A classifier requires y to be passed, but the target y is None.")
+    y = computed(y)
+    if np.ma.is_masked(y):
+        k = np.ma.getmaskarray(y).argmax()
+        raise ValueError(f"y[{k}] is masked. Give that series a label, or remove it.")
     labels = column_or_1d(y, warn=True)
     if len(labels) != n_series:
         raise ValueError(f"y has {len(labels)} labels for {n_series} series. Give one for each.")
@@ -131,6 +135,7 @@ def check_labels(y: Any, n_series: int) -> NDArray[Any]:
 
 def _array_or_items(X: Any, name: str) -> Any:
     """Give an array of numbers, or a list with an item for each series."""
+    X = computed(X)
     if isinstance(X, list | tuple) and X:
         return list(X)
     if is_pandas(X, "DataFrame") and X.shape[1] == 1:
