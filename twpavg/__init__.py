@@ -17,6 +17,7 @@ from .metrics.dtw import DTWDistance
 from .metrics.phase import PhaseDistance, phase_distance
 from .metrics.tam import GeneralizedTAM, generalized_tam
 from .metrics.wgss import wgss
+from .tables import from_table
 
 __all__ = [
     "DTWDistance",
@@ -27,6 +28,7 @@ __all__ = [
     "TWPKMeans",
     "TWPNearestCentroid",
     "dtw_path",
+    "from_table",
     "generalized_tam",
     "pair_mean",
     "phase_distance",

@@ -7,17 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
+from .frames import is_pandas
+
 REAL_KINDS = "biuf"
 
 
 class RaggedError(ValueError):
     """The container's items differ in shape."""
-
-
-def is_pandas(data: Any, kind: str) -> bool:
-    """Tell whether this is a pandas `kind`, without importing pandas."""
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(data, getattr(pandas, kind))
 
 
 def computed(data: Any) -> Any:

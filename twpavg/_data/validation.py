@@ -10,7 +10,8 @@ from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._kernels import sets
-from .numbers import RaggedError, as_numbers, computed, is_pandas
+from .frames import is_pandas
+from .numbers import RaggedError, as_numbers, computed
 from .series import Dataset, Floats, Packed
 
 LARGEST = 1e290

@@ -1,0 +1,230 @@
+"""Columns of pandas, polars and Arrow tables, as NumPy arrays."""
+
+import datetime
+import sys
+from collections.abc import Hashable
+from decimal import Decimal
+from functools import cached_property
+from numbers import Real
+from typing import Any, Literal
+
+import narwhals as nw
+import numpy as np
+from narwhals import dependencies
+from numpy.typing import NDArray
+
+from .series import Indices
+
+Kind = Literal["number", "boolean", "datetime", "duration", "text", "other"]
+
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys("iuf", "number"),
+    "b": "boolean",
+    "M": "datetime",
+    "m": "duration",
+}
+
+
+def is_pandas(data: Any, kind: str) -> bool:
+    """Tell whether this is a pandas `kind`, without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(data, getattr(pandas, kind))
+
+
+def is_frame(data: Any) -> bool:
+    """Tell whether this is a table in memory."""
+    return (
+        is_pandas(data, "DataFrame")
+        or dependencies.is_polars_dataframe(data)
+        or dependencies.is_pyarrow_table(data)
+    )
+
+
+def is_column(data: Any) -> bool:
+    """Tell whether this is one column of such a table."""
+    return (
+        is_pandas(data, "Series")
+        or dependencies.is_polars_series(data)
+        or dependencies.is_pyarrow_chunked_array(data)
+    )
+
+
+def column_labels(frame: Any) -> list[Hashable]:
+    """Name a table's columns."""
+    return list(frame.column_names if dependencies.is_pyarrow_table(frame) else frame.columns)
+
+
+def columns_of(frame: Any) -> list["Column"]:
+    """Give a table's columns, without its index."""
+    if is_pandas(frame, "DataFrame"):
+        return [Column(label, column) for label, column in frame.items()]
+    columns = frame.columns if dependencies.is_pyarrow_table(frame) else frame.get_columns()
+    return list(map(Column, column_labels(frame), columns))
+
+
+def index_levels(data: Any) -> list["Column"]:
+    """Give the levels of a pandas object's index. Other libraries have no index."""
+    if not (is_pandas(data, "DataFrame") or is_pandas(data, "Series")):
+        return []
+    index, series = data.index, sys.modules["pandas"].Series
+    return [Column(name, series(index.get_level_values(k))) for k, name in enumerate(index.names)]
+
+
+class Column:
+    """One column, which is converted only when it is read."""
+
+    def __init__(self, name: Hashable, native: Any) -> None:
+        self.name = name
+        on_arrow = is_pandas(native, "Series") and hasattr(native.dtype, "pyarrow_dtype")
+        self._native = native.array.__arrow_array__() if on_arrow else native
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What the cells hold."""
+        if self._series is not None and self._series.dtype == nw.String:
+            return "text"
+        if self._series is not None and self._series.dtype == nw.Boolean:
+            return "boolean"
+        if self.values.dtype.kind in _KINDS:
+            return _KINDS[self.values.dtype.kind]
+        return "text" if any(isinstance(cell, str) for cell in self.values) else "other"
+
+    @cached_property
+    def values(self) -> NDArray[Any]:
+        """The cells, with NaN, NaT or None where they are empty. Zoned times are in UTC."""
+        if self._series is None:
+            return _from_pandas(self._native)
+        series = self._series
+        if series.dtype in (nw.Decimal, nw.Int128) or (
+            series.dtype == nw.Boolean and series.null_count()
+        ):
+            series = series.cast(nw.Float64)
+        if series.dtype in (nw.List, nw.Array, nw.Struct):
+            return np.fromiter(series.to_list(), dtype=object, count=len(series))
+        return series.to_numpy() if series.dtype == nw.String else _typed(series.to_numpy())
+
+    @cached_property
+    def missing(self) -> NDArray[np.bool_]:
+        """Which cells are empty. Blank text is, since some readers of CSV give that."""
+        if self.kind in ("text", "other"):
+            return self.coded[0] < 0 if self.kind == "text" else _are_none(self.values)
+        return np.isnan(self.values)
+
+    @cached_property
+    def coded(self) -> tuple[Indices, NDArray[Any]]:
+        """Each cell's place among the distinct values, or -1 if it is empty; and those values.
+
+        The values are in no particular order. Integers stay exact beside empty cells.
+        """
+        if self._series is None:
+            codes, distinct = self._native.factorize()
+            labels = distinct.to_numpy()
+        else:
+            codes, labels = _factorize(self._series)
+        if labels.dtype.kind == "O":
+            empty = np.array([isinstance(cell, str) and not cell.strip() for cell in labels], bool)
+        else:
+            empty = np.isnan(labels)
+        if empty.any():
+            codes = np.append(np.where(empty, -1, np.cumsum(~empty) - 1), -1)[codes]
+        return codes, labels[~empty]
+
+    def sample(self, size: int) -> list[Any]:
+        """Give about so many cells from all over the column."""
+        stride = max(len(self) // size, 1)
+        if self._series is None:
+            return list(self._native.iloc[::stride])
+        return self._series.gather_every(stride).to_list()
+
+    @cached_property
+    def _series(self) -> nw.Series[Any] | None:
+        """The column in narwhals. None for pandas, whose columns can hold any object."""
+        native = self._native
+        if is_pandas(native, "Series"):
+            return None
+        if dependencies.is_pyarrow_chunked_array(native):
+            arrow = sys.modules["pyarrow"]
+            if arrow.types.is_dictionary(native.type):
+                native = native.cast(native.type.value_type)
+            if arrow.types.is_null(native.type):
+                native = native.cast(arrow.float64())
+            elif str(native.type) == "string_view":  # which most of Arrow's functions refuse
+                native = native.cast(arrow.large_string())
+        elif str(native.dtype) == "Null":
+            native = native.cast(float)
+        series = nw.from_native(native, series_only=True)
+        return series.cast(nw.String) if series.dtype in (nw.Categorical, nw.Enum) else series
+
+
+def _factorize(series: nw.Series[Any]) -> tuple[Indices, NDArray[Any]]:
+    codes = np.full(len(series), -1, dtype=np.intp)
+    present = ~series.is_null().to_numpy()
+    cells = series.drop_nulls()
+    if series.dtype != nw.String:
+        labels, codes[present] = np.unique(cells.to_numpy(), return_inverse=True)
+        return codes, labels
+    distinct = cells.unique().to_list()
+    if distinct:
+        places = list(range(len(distinct)))
+        codes[present] = cells.replace_strict(distinct, places, return_dtype=nw.Int64).to_numpy()
+    return codes, np.array(distinct, dtype=object)
+
+
+def _from_pandas(column: Any) -> NDArray[Any]:
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind != "O":
+        return np.asarray(column.to_numpy())
+    if dtype.kind == "M":
+        return np.asarray(column.dt.tz_convert(None).to_numpy())
+    if dtype.kind in "iufb":
+        exact = dtype.kind != "f" and column.hasnans
+        target = np.float64 if exact else getattr(dtype, "numpy_dtype", np.float64)
+        missing = {"na_value": np.nan} if column.hasnans else {}
+        return np.asarray(column.to_numpy(dtype=target, **missing))
+    if dtype.name == "category" and len(dtype.categories):
+        codes = column.cat.codes.to_numpy()
+        categories = Column(None, dtype.categories.to_series()).values
+        if codes.min(initial=0) < 0:
+            kind = categories.dtype.kind
+            categories = np.append(categories, np.array(None, float if kind in "iub" else kind))
+        return categories[codes]
+    if dtype.name.startswith("period"):
+        return np.asarray(column.dt.to_timestamp().to_numpy())
+    return _typed(np.where(column.isna(), None, column.to_numpy(dtype=object)))
+
+
+def _are_none(cells: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.fromiter((cell is None for cell in cells), dtype=bool, count=len(cells))
+
+
+def _typed(cells: NDArray[Any]) -> NDArray[Any]:
+    """Give Python objects a NumPy type, if they are all numbers or all times."""
+    if cells.dtype.kind != "O":
+        return cells
+    kinds = set(map(type, cells)) - {type(None)}
+
+    def all_are(*bases: type) -> bool:
+        return all(issubclass(kind, bases) for kind in kinds)
+
+    if kinds and all_are(bool, np.bool_) and not _are_none(cells).any():
+        return cells.astype(bool)
+    if all_are(datetime.timedelta, np.timedelta64) and kinds:
+        return cells.astype("m8[us]")
+    if all_are(Real, Decimal, np.bool_):
+        return cells.astype(np.float64)
+    if all_are(datetime.date, np.datetime64):
+        return np.array([_in_utc(cell) for cell in cells], dtype="M8[us]")
+    if all_are(datetime.time):
+        day = datetime.date(1970, 1, 1)
+        moments = [cell and _in_utc(datetime.datetime.combine(day, cell)) for cell in cells]
+        return np.array(moments, dtype="M8[us]") - np.datetime64(day)
+    return cells
+
+
+def _in_utc(moment: Any) -> Any:
+    if getattr(moment, "tzinfo", None) is None:
+        return moment
+    return moment.astimezone(datetime.UTC).replace(tzinfo=None)

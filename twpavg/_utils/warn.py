@@ -1,0 +1,39 @@
+"""Warnings that point at the user's line, and are given once a call."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+
+_BETWEEN_US_AND_THE_USER = ("twpavg", "sklearn", "joblib", "contextlib")
+_given: ContextVar[set[str] | None] = ContextVar("given", default=None)
+
+
+@contextmanager
+def warning_once() -> Iterator[None]:
+    """Give one warning on each topic, in a call that reads several inputs or one input twice."""
+    given = _given.get()
+    token = _given.set(set() if given is None else given)
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
+def warn(message: str, topic: str) -> None:
+    """Give a UserWarning at the line that called the library."""
+    if (given := _given.get()) is not None:
+        if topic in given:
+            return
+        given.add(topic)
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and _package(frame) in _BETWEEN_US_AND_THE_USER:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def _package(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]

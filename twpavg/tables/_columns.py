@@ -1,0 +1,194 @@
+"""Finding a table's keys, times and channels, and saying what is wrong with a column."""
+
+import difflib
+import re
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import narwhals as nw
+import numpy as np
+from narwhals import dependencies
+
+from .._data.clocks import is_time_name
+from .._data.frames import Column, columns_of, index_levels, is_frame, is_pandas
+from .._data.numbers import computed
+from .._data.series import Floats, Indices
+from .._utils.warn import warn
+
+_SAVED_INDEX = re.compile(r"|Unnamed: 0(\.\d+)?|__index_level_\d+__")
+_NUMBER_AS_TEXT = re.compile(
+    r"\W{0,2}(\d+([\s,.'’]\d{3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?\s*[^\d\s]{0,5}"
+)
+
+
+class Chosen(NamedTuple):
+    """The columns of a table, by their roles."""
+
+    keys: list[Column]
+    time: Column | None
+    channels: list[Column]
+    unused: list[Column]
+    by_default: bool  # whether the caller left the channels to us
+
+
+def choose_columns(table: Any, series: Any, time: Any, channels: Any) -> Chosen:
+    """Look up the names that `from_table` was given."""
+    table = _as_frame(table)
+    columns, levels = columns_of(table), index_levels(table)
+    if not columns or not len(columns[0]):
+        raise ValueError("The table is empty. It needs a column of values and at least two rows.")
+
+    def find(names: Any, role: str) -> list[Column]:
+        return [_find(name, role, columns, levels) for name in _listed(names, role, columns)]
+
+    keys, times, chosen = find(series, "series"), find(time, "time"), find(channels, "channels")
+    if len(times) > 1:
+        raise ValueError(f"time must name one column, got {time!r}. Combine them into one first.")
+    if time is None:
+        times = [c for c in levels if c not in keys and c.kind in ("datetime", "duration")][-1:]
+    named = [*keys, *times, *chosen]
+    if twice := [column for column in named if named.count(column) > 1]:
+        raise ValueError(f"{twice[0].name!r} is named twice. Give each column one role.")
+
+    rest = [column for column in columns if column not in named]
+    if channels is None:
+        chosen = [column for column in rest if _is_channel(column)]
+    unused = [column for column in rest if column not in chosen]
+    return Chosen(keys, times[0] if times else None, chosen, unused, channels is None)
+
+
+def _as_frame(table: Any) -> Any:
+    table = computed(table)
+    if is_pandas(table, "Series") or dependencies.is_polars_series(table):
+        return table.to_frame()
+    if not is_frame(table):
+        frame = nw.from_native(table, pass_through=True)
+        if isinstance(frame, nw.DataFrame | nw.LazyFrame):
+            table = (frame.collect() if isinstance(frame, nw.LazyFrame) else frame).to_native()
+    if not is_frame(table):
+        raise TypeError(
+            f"table must be a pandas, polars or Arrow table, got {type(table).__name__}. Make one "
+            "first, for instance with pandas.read_csv or pandas.DataFrame."
+        )
+    return table
+
+
+def _listed(names: Any, role: str, columns: list[Column]) -> list[Hashable]:
+    """Give one name or several as a list. A tuple is one name only if a column has it."""
+    if names is None:
+        return []
+    if isinstance(names, str) or not np.iterable(names):
+        return [names]
+    if isinstance(names, tuple) and any(column.name == names for column in columns):
+        return [names]
+    listed = list(names)
+    if not listed or (len(listed) == len(columns[0]) > len(columns) + 2):
+        raise ValueError(
+            f"{role} must be the name of a column or a list of names, not the column's values; got "
+            f"{len(listed)} items."
+        )
+    return listed
+
+
+def _find(name: Hashable, role: str, columns: list[Column], levels: list[Column]) -> Column:
+    for candidates in (columns, levels):
+        found = [column for column in candidates if column.name == name]
+        if len(found) > 1:
+            raise ValueError(f"The table has {len(found)} columns named {name!r}. Rename them.")
+        if found:
+            return found[0]
+    names = [column.name for column in (*levels, *columns) if column.name is not None]
+    listed = ", ".join(map(repr, names[:12])) + (", ..." if len(names) > 12 else "")
+    raise ValueError(
+        f"{role} names {name!r}, and the table has no such column. "
+        f"{_why_absent(str(name), names, [*levels, *columns])}Its columns are {listed}."
+    )
+
+
+def _why_absent(name: str, names: list[Hashable], columns: list[Column]) -> str:
+    """Guess the name that was meant, or how the file was misread."""
+    wanted = name.strip().casefold()
+    by_text = {str(other).strip().casefold(): other for other in names}
+    if wanted in by_text:
+        return f"Did you mean {by_text[wanted]!r}? "
+    for header in by_text:
+        if "\0" in header:
+            return "The file seems to be in UTF-16: read it with encoding='utf-16'. "
+        for separator in ",;\t| ":
+            fields = [field.strip("\"' ") for field in header.split(separator)]
+            if wanted in fields and len(fields) > 1 and (separator != " " or len(names) == 1):
+                return f"The file seems to be separated by {separator!r}: tell its reader so. "
+    for column in columns[:50]:
+        for cell in column.values[:30] if column.kind == "text" else ():
+            if isinstance(cell, str) and wanted in re.split(r"\s*[,;\t|]\s*", cell.casefold()):
+                return (
+                    "That name is in one of the first rows, so the file seems to have a title "
+                    "above its header: skip it, as pandas.read_csv does with skiprows. "
+                )
+    nearest = difflib.get_close_matches(wanted, by_text, n=1, cutoff=0.5) or [
+        text for text in by_text if text and (text.startswith(wanted) or wanted.startswith(text))
+    ]
+    return f"Did you mean {by_text[nearest[0]]!r}? " if nearest else ""
+
+
+def _is_channel(column: Column) -> bool:
+    """Tell whether a column is numeric, and neither wholly empty nor a saved row number."""
+    if isinstance(column.name, str) and _SAVED_INDEX.fullmatch(column.name):
+        return False
+    return column.kind == "number" and not column.missing.all()
+
+
+def holds_numbers_as_text(column: Column) -> bool:
+    """Tell whether half or more of the distinct cells of a column of text are meant as numbers."""
+    if column.kind != "text":
+        return False
+    cells = {str(cell).strip() for cell in column.sample(1000)} - {"", "None", "nan", "<NA>"}
+    return 2 * sum(bool(_NUMBER_AS_TEXT.fullmatch(cell)) for cell in cells) >= max(len(cells), 1)
+
+
+def explain_text(column: Column, is_time: bool) -> tuple[int, str]:
+    """Give the row that best shows why a column is not numeric, and advice on it."""
+    rows = np.flatnonzero(~column.missing)
+    row = next((row for row in rows if not _is_number(column.values[row])), rows[0])
+    cell = column.values[row]
+    if not isinstance(cell, str):
+        fix = "Give each sample a row of its own" if np.ndim(cell) else "Convert it to numbers"
+    elif cell.strip() == str(column.name).strip():
+        fix = "The header is repeated there: remove that row from the file"
+    elif re.fullmatch(r"\s*[-+]?[\d.]*,\d+([eE][-+]?\d+)?\s*", cell):
+        fix = "Read the file with decimal=',' (or thousands=',', if that is what the comma marks)"
+    elif _is_number(cell):
+        fix = "Convert it to numbers, for instance with pandas.to_numeric"
+    elif is_time and len(re.findall(r"\d+", cell)) > 1 and not _NUMBER_AS_TEXT.fullmatch(cell):
+        fix = "Convert it with pandas.to_datetime and its format, or with pandas.to_timedelta"
+    else:
+        fix = "Convert it to numbers; if that marks an empty cell, read the file with na_values"
+    held = "text" if column.kind == "text" else "values that are not numbers"
+    return int(row), f"holds {held}, such as {cell!r:.60}. {fix}"
+
+
+def _is_number(cell: Any) -> bool:
+    try:
+        float(cell if isinstance(cell, str | int | float) else "")
+    except ValueError:
+        return False
+    return True
+
+
+def doubt_channels(columns: Chosen, values: list[Floats], lengths: Indices) -> None:
+    """Warn of a channel that was taken by default, and seems to be a time or a label."""
+    firsts = np.cumsum(lengths) - lengths
+    names = [column.name for column in columns.channels]
+    spans = [np.fmax.reduceat(v, firsts) > np.fmin.reduceat(v, firsts) for v in values]
+    for name, channel, varies in zip(names, values, spans, strict=True):
+        if is_time_name(name) and varies.any() and (np.diff(channel) < 0).sum() < len(lengths):
+            fix = "with time=" if columns.time is None else "in time=, or list the channels="
+            warn(f"Column {name!r} looks like times, and is read as a channel. Name it {fix}.", "t")
+            return
+        if not varies.any() and np.any(spans) and np.nanmin(channel) < np.nanmax(channel):
+            warn(
+                f"Column {name!r} is constant in each series, like a label, and is read as a "
+                "channel. Add it to series=, or list the channels=.",
+                "label",
+            )
+            return

@@ -1,0 +1,84 @@
+"""Which series each row belongs to."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._data.frames import Column
+from .._data.series import Indices
+
+
+class Keys(NamedTuple):
+    """The key of each series, column by column. One recording has no columns."""
+
+    columns: dict[Hashable, NDArray[Any]]
+
+    def ids(self) -> NDArray[Any]:
+        """Give each series' key, as a tuple if it has several parts."""
+        parts = list(self.columns.values())
+        if len(parts) < 2:
+            return parts[0].copy() if parts else np.zeros(1, dtype=np.intp)
+        lists = [list(part) if part.dtype.kind in "Mm" else part.tolist() for part in parts]
+        return np.fromiter(zip(*lists, strict=True), dtype=object, count=len(parts[0]))
+
+    def label(self, k: int) -> str:
+        """Name a series for a message."""
+        parts = [f"{name}={_shown(labels[k])}" for name, labels in self.columns.items()]
+        return f"the series with {', '.join(parts)}" if parts else "the recording"
+
+
+def _shown(label: Any) -> str:
+    return repr(label) if isinstance(label, str) else str(label)
+
+
+def number_series(keys: list[Column], rows: Indices) -> tuple[Indices, Keys]:
+    """Give these rows their series' numbers, in the order of the keys. No key is missing."""
+    numbers = np.zeros(len(rows), dtype=np.intp)
+    columns: dict[Hashable, NDArray[Any]] = {}
+    for key in keys:
+        codes, labels = _sorted_codes(key)
+        if columns:
+            pairs, numbers = np.unique(numbers * len(labels) + codes[rows], return_inverse=True)
+            columns = {name: earlier[pairs // len(labels)] for name, earlier in columns.items()}
+            labels = labels[pairs % len(labels)]
+        else:
+            numbers = codes[rows]
+        columns[key.name] = labels
+    return numbers, Keys(columns)
+
+
+def _sorted_codes(key: Column) -> tuple[Indices, NDArray[Any]]:
+    """Sort a column's distinct values, so that the order is the same from every library."""
+    try:
+        codes, labels = key.coded
+        if labels.dtype.kind == "O":
+            cells = labels.tolist()
+            order = np.array(sorted(range(len(cells)), key=cells.__getitem__))
+            _refuse_stray_spaces(key, cells)
+        else:
+            order = np.argsort(labels)
+    except TypeError:
+        kinds = sorted({type(cell).__name__ for cell in key.values[~key.missing]})
+        raise TypeError(
+            f"Column {key.name!r} holds {' and '.join(kinds)}, which cannot be sorted as keys. "
+            "Convert it to one type, for instance with astype(str)."
+        ) from None
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order))
+    labels = labels[order]
+    if labels.dtype.kind == "f" and np.all((labels == np.rint(labels)) & (abs(labels) < 2.0**53)):
+        labels = labels.astype(np.int64)  # an empty row makes floats of a column of integers
+    return ranks[codes], labels
+
+
+def _refuse_stray_spaces(key: Column, cells: list[Any]) -> None:
+    padded = [cell for cell in cells if isinstance(cell, str) and cell != cell.strip()]
+    seen = {cell: cell for cell in cells} if padded else {}
+    for cell in padded:
+        if (other := seen.setdefault(cell.strip(), cell)) != cell:
+            raise ValueError(
+                f"Column {key.name!r} has the keys {other!r} and {cell!r}, which differ only in "
+                "spaces. Strip the spaces."
+            )
