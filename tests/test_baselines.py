@@ -38,6 +38,7 @@ def test_dba_keeps_the_timing_of_its_random_start():
     [
         ({"metric_params": {"step_pattern": "symmetric2"}}, "no step_pattern"),
         ({"metric_params": {"descriptor": "derivative"}}, "no descriptor"),
+        ({"metric_params": {"warp_penalty": 0.1}}, "no warp_penalty"),
         ({"init": "medoid"}, "init"),
         ({"n_steps": 0}, "n_steps"),
     ],

@@ -47,7 +47,7 @@ def test_dtw_finds_groups_that_differ_in_shape(rng, init):
 
 
 def test_name_object_and_function_agree(timed):
-    band = {"sakoe_chiba_radius": 40}
+    band = {"sakoe_chiba_radius": 2}
     first, *others = (
         TWPKMeans(random_state=0, **params).fit(timed)
         for params in (
@@ -58,6 +58,9 @@ def test_name_object_and_function_agree(timed):
     )
     for other in others:
         assert_array_equal(other.cluster_centers_, first.cluster_centers_)
+        assert_array_equal(other.transform(timed), first.transform(timed))
+    free = TWPKMeans(metric="phase", random_state=0).fit(timed)
+    assert not np.allclose(free.cluster_centers_, first.cluster_centers_)
 
 
 def test_restarts_keep_the_best_run(rng):
@@ -69,21 +72,23 @@ def test_restarts_keep_the_best_run(rng):
 
 def test_more_steps_never_give_a_worse_state(rng):
     X = walks(rng, [30] * 60)
+    gains = []
     for seed in range(4):
         inertias = [
             TWPKMeans(4, metric="tam", max_iter=k, random_state=seed).fit(X).inertia_
             for k in range(1, 12)
         ]
         assert inertias == sorted(inertias, reverse=True)
+        gains.append(inertias[0] - inertias[-1])
+    assert max(gains) > 0
 
 
 def test_a_cycle_ends_the_run_at_its_best_state(monkeypatch):
     levels = {(0, 4): 0, (6, 10): 7, (0,): 2, (4, 6, 10): 11}  # centres that send 4 to and fro
 
     def centres(self, groups):
-        return [
-            np.full((2, 1), levels[tuple(g.load().to_padded()[:, 0, 0])], float) for g in groups
-        ]
+        members = [tuple(group.data.load().to_padded()[:, 0, 0]) for group in groups]
+        return [np.full((2, 1), levels[key], float) for key in members]
 
     levels |= {(0, 4, 6): 0, (10,): 7}
     monkeypatch.setattr(CentreRules, "centres", centres)

@@ -88,6 +88,7 @@ def test_metric_table_finds_groups_that_differ_in_timing(rng, line, unequal, cha
 def run_example(name):
     names = runpy.run_path(str(DOCS / "examples" / f"{name}.py"))
     assert plt.imread(f"{name}.png").std() > 0
+    assert all(ax.has_data() for ax in plt.gcf().axes)
     return names
 
 

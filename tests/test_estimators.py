@@ -38,6 +38,10 @@ def expected_failures(estimator):
     reasons = dict.fromkeys(WIDTH_CHECKS, "it demands an error for series of another length")
     if not hasattr(estimator, "partial_fit"):
         del reasons["check_estimators_partial_fit_n_features"]
+    if isinstance(estimator, TWPKMeans):
+        reasons["check_sample_weight_equivalence_on_dense_data"] = (
+            "seeds are drawn by row, as in KMeans; from given centres, weights equal repeats"
+        )
     if getattr(estimator, "method", None) == "auto":
         reasons["check_sample_weight_equivalence_on_dense_data"] = (
             "'auto' runs the tree with weights and Algorithm 3 without; 'tree' passes"

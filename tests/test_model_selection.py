@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from sklearn.model_selection import KFold, StratifiedKFold, cross_validate
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from tests.helpers import bumps
-from twpavg import DTWDistance, TWPBarycenter, TWPKMeans, twp_barycenter, wgss
+from twpavg import DTWDistance, TWPBarycenter, twp_barycenter, wgss
 from twpavg.baselines import PSABarycenter
 from twpavg.model_selection import compare_barycenters, wgss_scorer
 
@@ -52,7 +52,7 @@ def test_with_labels_it_adds_up_the_classes(rng):
         ({"estimators": []}, "at least one"),
         ({"estimators": PSABarycenter()}, "dict or a list"),
         ({"estimators": [PSABarycenter(), PSABarycenter()]}, "names each"),
-        ({"estimators": [TWPKMeans(1)]}, "no barycenter_"),
+        ({"estimators": [StandardScaler()]}, "no barycenter_"),
     ],
 )
 def test_bad_comparison(rng, params, message):

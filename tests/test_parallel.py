@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -80,29 +81,36 @@ def noise(*shape):
 
 
 # Each would run for many minutes. benchmarks/scale.py measures how soon they stop.
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda: DTWDistance()(*noise(2, 2_000_000)),
-        lambda: dtw_path(*noise(2, 500_000), step_pattern="symmetric2"),
-        lambda: DTWDistance(n_jobs=2).pairwise(noise(3, 2_000_000)),
-        lambda: twp_barycenter(noise(200, 30_000)),
-        lambda: twp_barycenter(noise(16, 500_000), method="tree", n_jobs=2),
-    ],
-    ids=["pair", "pattern", "threads", "greedy", "tree"],
-)
-def test_ctrl_c_stops_a_kernel_and_its_threads(call):
-    threads, timer = (
-        set(threading.enumerate()),
-        threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]),
-    )
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
-    timer.start()
+ENDLESS = {
+    "pair": lambda: DTWDistance()(*noise(2, 2_000_000)),
+    "pattern": lambda: dtw_path(*noise(2, 500_000), step_pattern="symmetric2"),
+    "threads": lambda: DTWDistance(n_jobs=2).pairwise(noise(3, 2_000_000)),
+    "greedy": lambda: twp_barycenter(noise(200, 30_000)),
+    "tree": lambda: twp_barycenter(noise(16, 500_000), method="tree", n_jobs=2),
+}
+
+
+def threads_left_after_ctrl_c(name):
+    def press_ctrl_c():
+        start = time.process_time()
+        while time.process_time() < start + 0.7:  # by then it is in a kernel, whatever the load
+            time.sleep(0.02)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    before, user = threading.active_count(), threading.Thread(target=press_ctrl_c)
+    user.start()
     try:
-        with pytest.raises(KeyboardInterrupt):
-            call()
-    finally:
-        timer.cancel()
-        timer.join()
-        signal.signal(signal.SIGINT, handler)
-    assert set(threading.enumerate()) <= threads
+        ENDLESS[name]()
+    except KeyboardInterrupt:
+        user.join()
+        return threading.active_count() - before
+    raise AssertionError("It ended before Ctrl-C was pressed.")
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("name", ENDLESS)
+def test_ctrl_c_stops_a_kernel_and_its_threads(name):
+    # A kernel that ignores Ctrl-C cannot be stopped from within, so it runs in a child process.
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(threads_left_after_ctrl_c, [name]).get(timeout=20) == 0

@@ -12,7 +12,7 @@ from tslearn.neighbors import KNeighborsTimeSeriesClassifier
 from tslearn.preprocessing import TimeSeriesScalerMeanVariance, TimeSeriesScalerMinMax
 from tslearn.utils import to_time_series_dataset
 
-from tests.helpers import bumps
+from tests.helpers import bump, bumps
 from twpavg import TWPBarycenter, TWPKMeans, TWPNearestCentroid
 from twpavg.baselines import DBABarycenter, NLAAFBarycenter, PSABarycenter
 
@@ -56,9 +56,9 @@ def test_in_worker_processes(X):
 
 def test_grid_search_on_a_list_does_not_pick_the_narrowest_band(rng):
     grid = {"metric_params": [{"sakoe_chiba_radius": 0}, None]}
-    X = bumps(rng, 18, unequal=True)
+    X = [bump(rng.uniform(12, 28), rng.integers(39, 42), 2) for _ in range(18)]
     search = GridSearchCV(TWPBarycenter(), grid, cv=3, n_jobs=2).fit(X)
-    assert (search.cv_results_["mean_test_score"] < -100).all()
+    assert search.best_params_ == {"metric_params": None}
     assert search.best_estimator_.barycenter_.shape == (round(np.mean([len(x) for x in X])), 1)
 
 

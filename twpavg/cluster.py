@@ -2,22 +2,22 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 
 from ._data.series import Dataset, Floats, Indices, Packed
-from ._data.validation import check_channels
+from ._data.validation import check_channels, check_weights
 from ._estimators.centroids import BaseCentroids
 from ._kernels.batch import Measure
 from ._utils.parallel import Runner
 from ._utils.parameters import check_choice, check_flag, check_integer, check_real
 from .centroids.lloyd import Clustering, lloyd
-from .centroids.rules import CentreRules, as_centres
+from .centroids.rules import CentreRules, Group, as_centres
 from .centroids.seeding import random_seeds, spread_seeds
 
 _SEEDERS = {"k-means++": spread_seeds, "random": random_seeds}
@@ -39,15 +39,24 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     tol : float, default=1e-6
         A run ends when its inertia changes by less than this share of itself. In tslearn the
         change is absolute, and so depends on the units.
-    n_init : int, default=1
-        Runs from different seeds. The one of lowest inertia is kept.
-    metric : {"dtw", "phase", "tam"}, metric object or callable, default="dtw"
-        ``"dtw"`` groups by shape, and the other two by timing. A callable takes a centre and a
-        series, each of shape (length, channels). Under Phase and TAM a flat centre is at 0 from
-        everything, so a series joins a centre with under a tenth of its range only if all are so,
-        and a series with under a tenth of its cluster's median range is left out of the centre.
+    n_init : int or "auto", default=1
+        Runs from different seeds. The one of lowest inertia is kept. As in scikit-learn,
+        ``"auto"`` is 10 under ``init="random"``, and otherwise 1.
+    metric : {"dtw", "phase", "tam", "euclidean"}, metric object or callable, default="dtw"
+        ``"dtw"`` groups by shape. It adds up plain gaps, as the paper does; for tslearn's root of
+        squared gaps, pass ``metric_params={"local_cost": "sqeuclidean"}``.
+
+        ``"phase"`` and ``"tam"`` group by timing. To keep `flat series
+        <method.html#three-distances>`__ from taking over, a series joins a centre with under a
+        tenth of its range only if all are so, and a series with under a tenth of its cluster's
+        median range is left out of the centre.
+
+        ``"euclidean"`` is plain k-means, with pointwise means, for series of one length.
+
+        A callable takes a centre and a series, each of shape (length, channels).
     max_iter_barycenter : int, optional
-        `max_iter` of :class:`TWPBarycenter`, for each centre.
+        `max_iter` of :class:`TWPBarycenter` for each centre, or the most steps of ``"dba"``, which
+        by default takes 15. The tree has no steps to limit, so there it gives a warning.
     metric_params : dict, optional
         The :doc:`alignment options </alignment>`, for a named metric and for the centres. A metric
         object brings its own. They are not passed to a callable.
@@ -61,8 +70,9 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         Picks the seeds.
     init : {"k-means++", "random"} or data set of n_clusters series, default="k-means++"
         The first centres.
-    method : {"auto", "greedy", "tree", "paper"}, default="tree"
-        `method` of :class:`TWPBarycenter`, for each centre.
+    method : {"auto", "greedy", "tree", "paper", "dba"}, default="tree"
+        `method` of :class:`TWPBarycenter`, for each centre. ``"dba"`` gives DBA's centres
+        instead, from the pointwise mean of the series stretched to their mean length.
     refine : int, default=0
         `refine` of :class:`TWPBarycenter`, for each centre.
 
@@ -73,8 +83,8 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     labels_ : ndarray of shape (n,)
         Each series' cluster.
     inertia_ : float
-        The mean squared distance from a series to its centre, as in tslearn. It is infinite if
-        that passes the range of float64; the clusters do not depend on it.
+        The weighted mean squared distance from a series to its centre, as in tslearn. It is
+        infinite if that passes the range of float64; the clusters do not depend on it.
     n_iter_ : int
         The steps of the run that was kept.
     n_features_in_, n_channels_in_ : int
@@ -99,7 +109,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         *,
         max_iter: int = 50,
         tol: float = 1e-6,
-        n_init: int = 1,
+        n_init: int | str = 1,
         metric: str | Callable[..., float] = "dtw",
         max_iter_barycenter: int | None = None,
         metric_params: dict[str, Any] | None = None,
@@ -126,15 +136,19 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         self.method = method
         self.refine = refine
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Find the clusters.
 
         Parameters
         ----------
-        X : data set
+        X : data set of n series
             The series, of any lengths.
         y : None
             Ignored.
+        sample_weight : array-like of shape (n,), optional
+            Each series' weight in the seeds, the centres and the inertia. A series of weight 0
+            is left out, and then labelled as `predict` would. ``"greedy"`` and ``"paper"`` take
+            no unequal weights.
 
         Returns
         -------
@@ -143,23 +157,26 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         rules, display = self._centre_rules(), Runner.checked(None, self.verbose)
         n_clusters = check_integer(self.n_clusters, "n_clusters", at_least=1)
         max_iter = check_integer(self.max_iter, "max_iter", at_least=1)
-        n_init = check_integer(self.n_init, "n_init", at_least=1)
+        n_runs = self._n_runs()
         tol = check_real(self.tol, "tol", at_least=0)
         dtw_inertia = check_flag(self.dtw_inertia, "dtw_inertia")
         data = self._check_data(X)
-        if n_clusters > len(data):
+        group, kept = _weighted(data, sample_weight)
+        if n_clusters > len(group.data):
             raise ValueError(
-                f"n_samples={len(data)} should be >= n_clusters={n_clusters}: there are more "
-                "clusters than series. Lower n_clusters."
+                f"n_samples={len(group.data)} should be >= n_clusters={n_clusters}: there are more "
+                f"clusters than series{'' if kept.all() else ' with a weight'}. Lower n_clusters."
             )
-        seed = self._seeder(data, rules)
-        rules.plan.check_joinable(data, data)
+        method = rules.settings.method_for(len(group.data) // n_clusters, group.weights is not None)
+        seed = self._seeder(group, rules)
+        rules.check_lengths(data, data)
+        self._warn_of_unused(self._unused_here(rules, method))
 
         runs = []
         with display.progress("K-means steps", None) as advance:
-            for _ in range(n_init if isinstance(self.init, str) else 1):
-                state, n_iter = lloyd(data, seed(), rules, max_iter, tol, advance)
-                runs.append((_by_dtw(state, data, rules) if dtw_inertia else state, n_iter))
+            for _ in range(n_runs):
+                state, n_iter = lloyd(group, seed(), rules, max_iter, tol, advance)
+                runs.append((_by_dtw(state, group.data, rules) if dtw_inertia else state, n_iter))
         best, n_iter = min(runs, key=lambda run: run[0].rank)
         if best.n_empty:
             warnings.warn(
@@ -168,15 +185,35 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
                 ConvergenceWarning,
                 stacklevel=2,
             )
+        labels = np.empty(len(data), dtype=np.intp)
+        labels[kept] = best.labels
+        if not kept.all():
+            labels[~kept] = rules.eligible_distances(as_centres(best.centres), data[~kept]).argmin(
+                1
+            )
         self._set_fitted(
-            data.lengths.max(),
+            group.data.lengths.max(),
             data.n_channels,
             cluster_centers_=Packed.from_list(best.centres).to_padded(),
-            labels_=best.labels,
-            inertia_=_inertia(best.distances),
+            labels_=labels,
+            inertia_=_inertia(best.distances, best.weights),
             n_iter_=n_iter,
         )
         return self
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Indices:
+        """Find the clusters, and give each series' own.
+
+        Parameters
+        ----------
+        X, y, sample_weight
+            As in `fit`.
+
+        Returns
+        -------
+        labels : ndarray of shape (n,)
+        """
+        return self.fit(X, y, sample_weight).labels_
 
     def predict(self, X: Any) -> Indices:
         """Find each series' cluster.
@@ -190,24 +227,54 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         -------
         labels : ndarray of shape (n,)
         """
-        return self._nearest(X)[0]
+        return self._eligible_distances(X).argmin(axis=1)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
         """Give minus the mean squared distance from a series to its centre.
+
+        The distance is the model's own, so scores under different metrics or alignment options do
+        not compare: by Phase, the narrowest band always wins. To search over those, pass
+        :func:`~twpavg.model_selection.wgss_scorer` as `scoring`.
 
         Parameters
         ----------
-        X : data set
+        X : data set of n series
             The series.
         y : None
             Ignored.
+        sample_weight : array-like of shape (n,), optional
+            Each series' weight in the mean.
 
         Returns
         -------
         score : float
             Higher is better.
         """
-        return -_inertia(self._nearest(X)[1])
+        group, _ = _weighted(self._check_new_data(X), sample_weight)
+        return -_inertia(self._eligible_distances(group.data).min(axis=1), group.weights)
+
+    def _n_runs(self) -> int:
+        if isinstance(self.n_init, str):
+            check_choice(self.n_init, "n_init", ["auto"], also="an integer")
+            return 10 if isinstance(self.init, str) and self.init == "random" else 1
+        n_init = check_integer(self.n_init, "n_init", at_least=1)
+        return n_init if isinstance(self.init, str) else 1
+
+    def _unused_here(self, rules: CentreRules, method: str) -> dict[str, str]:
+        """Add the parameters of k-means to those that have no effect."""
+        unused = self._unused(rules)
+        if rules.euclidean:
+            unused["max_iter_barycenter"] = unused["method"]
+            if self.dtw_inertia:
+                del unused["metric_params"]
+        elif method == "tree" and not rules.dba:
+            unused["max_iter_barycenter"] = (
+                "the tree makes each centre in one pass. It limits method='greedy', 'paper' and "
+                "'dba'; refine sets the steps after the tree."
+            )
+        if not isinstance(self.init, str) and self.n_init != "auto":
+            unused["n_init"] = "every run from the centres in init is the same."
+        return unused
 
     def _centre_rules(self) -> CentreRules:
         if self.max_iter_barycenter is not None:
@@ -224,14 +291,14 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     def _centres(self) -> Floats:
         return self.cluster_centers_
 
-    def _seeder(self, data: Dataset, rules: CentreRules) -> Callable[[], list[Floats]]:
+    def _seeder(self, group: Group, rules: CentreRules) -> Callable[[], list[Floats]]:
         """Check `init`, and give a function that makes the first centres of a run."""
         if isinstance(self.init, str):
             pick = _SEEDERS[check_choice(self.init, "init", _SEEDERS, also="a set of centres")]
             random = check_random_state(self.random_state)
-            return lambda: data[pick(data, self.n_clusters, rules, random)].load().to_list()
+            return lambda: group.data[pick(group, self.n_clusters, rules, random)].load().to_list()
         given = self._check_data(self.init, "init")
-        check_channels("init", given.n_channels, "X", data.n_channels)
+        check_channels("init", given.n_channels, "X", group.data.n_channels)
         if len(given) != self.n_clusters:
             raise ValueError(
                 f"init has {len(given)} centres; it needs n_clusters={self.n_clusters}."
@@ -239,11 +306,22 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         return given.load().to_list
 
 
+def _weighted(data: Dataset, sample_weight: Any) -> tuple[Group, NDArray[np.bool_]]:
+    """Leave out the series of weight 0, and tell which are kept. Equal weights become None."""
+    if sample_weight is None:
+        return Group(data), np.ones(len(data), dtype=bool)
+    weights = check_weights(sample_weight, len(data))
+    weights = np.ldexp(weights, -np.frexp(weights.max())[1])  # exact, and their sum stays in range
+    kept = weights > 0
+    return Group(data[kept], weights[kept] if np.ptp(weights[kept]) else None), kept
+
+
 def _by_dtw(state: Clustering, data: Dataset, rules: CentreRules) -> Clustering:
-    distances = replace(rules, measure=Measure.DTW).distances(as_centres(state.centres), data)
+    dtw = CentreRules(Measure.DTW, rules.settings, rules.runner)
+    distances = dtw.distances(as_centres(state.centres), data)
     return state._replace(distances=distances[np.arange(len(data)), state.labels])
 
 
-def _inertia(distances: Floats) -> float:
+def _inertia(distances: Floats, weights: Floats | None) -> float:
     with np.errstate(over="ignore"):
-        return float(np.mean(distances**2))
+        return float(np.average(distances**2, weights=weights))

@@ -17,9 +17,11 @@ from ._data.validation import check_dataset, check_labels
 from .barycenter import TWPBarycenter
 from .baselines import DBABarycenter
 from .metrics.base import Metric
-from .metrics.wgss import METRICS, check_metric, wgss
+from .metrics.wgss import check_metric, wgss
 
 __all__ = ["compare_barycenters", "wgss_scorer"]
+
+_COMPARED = ("phase", "tam", "dtw")
 
 
 @dataclass(frozen=True)
@@ -33,27 +35,34 @@ class _WGSSScorer:
             X = estimator[:-1].transform(X) if len(estimator) > 1 else X
             estimator = estimator[-1]
         check_is_fitted(estimator)
-        if not hasattr(estimator, "barycenter_"):
+        if hasattr(estimator, "barycenter_"):
+            return -wgss(estimator.barycenter_, X, self.metric)
+        if not hasattr(estimator, "cluster_centers_"):
             raise TypeError(
-                f"{type(estimator).__name__} has no barycenter_. Pass a barycenter estimator such "
-                "as TWPBarycenter, or a pipeline that ends in one."
+                f"{type(estimator).__name__} has no barycenter_ and no cluster_centers_. Pass an "
+                "estimator such as TWPBarycenter or TWPKMeans, or a pipeline that ends in one."
             )
-        return -wgss(estimator.barycenter_, X, self.metric)
+        labels, centres = estimator.predict(X), estimator.cluster_centers_
+        data = check_dataset(X, "X", self.metric._checked_channels())
+        return -sum(wgss(centres[k], data[labels == k], self.metric) for k in np.unique(labels))
 
 
 def wgss_scorer(metric: str | Metric = "phase") -> Callable[..., float]:
     """Make a `scoring` argument for scikit-learn: minus the within-group sum of squares.
 
+    Every candidate is measured by the same `metric`, whatever its own alignment options, so the
+    scores compare. A clustering is measured from each series to the centre that `predict` gives it.
+
     Parameters
     ----------
     metric : {"phase", "tam", "dtw"} or metric object, default="phase"
-        The distance. A flat barycenter wins under Phase and TAM, so score DTW as well.
+        The distance. See `what each one misses <method.html#three-distances>`__.
 
     Returns
     -------
     scorer : callable
-        ``scorer(estimator, X)``, for an estimator with a `barycenter_` or a pipeline that ends in
-        one. Higher is better.
+        ``scorer(estimator, X)``, for an estimator with a `barycenter_` or `cluster_centers_`, or a
+        pipeline that ends in one. Higher is better.
 
     Examples
     --------
@@ -112,7 +121,7 @@ def compare_barycenters(
         for name, estimator in named.items():
             figures = np.sum([_evaluate(estimator, data[a], data[b]) for a, b in groups], axis=0)
             rows.append((name, fold, *figures))
-    columns = ("estimator", "fold", *(f"{metric}_wgss" for metric in METRICS), "fit_time")
+    columns = ("estimator", "fold", *(f"{metric}_wgss" for metric in _COMPARED), "fit_time")
     return dict(zip(columns, map(np.array, zip(*rows, strict=True)), strict=True))
 
 
@@ -162,7 +171,7 @@ def _evaluate(estimator: Any, train: Dataset, test: Dataset) -> list[float]:
     fitted, start = clone(estimator), time.perf_counter()
     fitted.fit(training)
     seconds = time.perf_counter() - start
-    return [*(-wgss_scorer(metric)(fitted, held_out) for metric in METRICS), seconds]
+    return [*(-wgss_scorer(metric)(fitted, held_out) for metric in _COMPARED), seconds]
 
 
 def _as_array(data: Dataset) -> Floats:

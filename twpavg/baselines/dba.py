@@ -11,6 +11,7 @@ from .._utils.memory import require_memory
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice, check_integer
 from ..alignment.plan import AlignmentPlan
+from ..centroids.means import mean_length, pointwise_mean, stretched
 from .base import Baseline
 
 
@@ -19,7 +20,7 @@ class DBABarycenter(Baseline):
 
     The barycenter keeps the timing and the length of its start. tslearn averages under the squared
     cost, so `local_cost` applies only after that: to the spreads and to `transform`. It takes both
-    bands, and refuses other step patterns and descriptors.
+    bands, and refuses other step patterns, descriptors and a warp penalty.
 
     Parameters
     ----------
@@ -28,6 +29,10 @@ class DBABarycenter(Baseline):
     init : {"mean", "random"}, default="mean"
         Start from the pointwise mean, as tslearn does, or from one of the series, as the paper's
         experiments do.
+    barycenter_size : int or "mean", optional
+        The barycenter's length. ``"mean"`` is the series' mean length, as `TWPBarycenter` has.
+        The series that make the start are stretched to it. By default nothing is stretched, so
+        the pointwise mean has the length of the longest series, as in tslearn.
     random_state : int or RandomState, optional
         Picks the series for ``init="random"``.
     {parameters}
@@ -45,6 +50,7 @@ class DBABarycenter(Baseline):
         *,
         n_steps: int = 15,
         init: str = "mean",
+        barycenter_size: int | str | None = None,
         random_state: Any = None,
         output: str = "aligned",
         metric_params: dict[str, Any] | None = None,
@@ -54,22 +60,25 @@ class DBABarycenter(Baseline):
         super().__init__(output=output, metric_params=metric_params, n_jobs=n_jobs, verbose=verbose)
         self.n_steps = n_steps
         self.init = init
+        self.barycenter_size = barycenter_size
         self.random_state = random_state
 
     def _average(self, data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:
         n_steps = check_integer(self.n_steps, "n_steps", at_least=1)
-        init = check_choice(self.init, "init", ("mean", "random"))
-        random = check_random_state(self.random_state)
-        if plan.table is not None or plan.descriptor is not None:
+        size = self._size(data)
+        if plan.table is not None or plan.descriptor is not None or plan.penalty:
             raise ValueError(
-                "tslearn's DBA takes no step_pattern and no descriptor. Leave them out of "
-                "DBABarycenter's metric_params."
+                "tslearn's DBA takes no step_pattern, no descriptor and no warp_penalty. Leave "
+                "them out of DBABarycenter's metric_params."
             )
         require_memory(
-            len(data) * int(data.lengths.max()) ** 2,
+            len(data) * int(data.lengths.max()) * max(int(data.lengths.max()), size or 0),
             "tslearn's DBA, which keeps a square matrix for each series,",
             "Average fewer or shorter series, or use TWPBarycenter.",
         )
+        start = self._start(data, size)
+        if start is not None:
+            plan.check_joinable(Dataset.of_one(start), data)
         from tslearn.barycenters import dtw_barycenter_averaging  # takes seconds to import
 
         scale = safe_scale(data.summary().magnitudes)
@@ -78,10 +87,26 @@ class DBABarycenter(Baseline):
         band = {"sakoe_chiba_radius": radius, "itakura_max_slope": slope}
         barycenter = dtw_barycenter_averaging(
             X,
-            init_barycenter=None if init == "mean" else data.series(random.randint(len(X))) * scale,
+            init_barycenter=None if start is None else start * scale,
             max_iter=n_steps,
             tol=1e-10 * np.nanvar(X) + sys.float_info.min,  # past rounding, in any units
             metric_params={name: value for name, value in band.items() if value is not None},
             verbose=runner.verbose,
         )
         return barycenter / scale
+
+    def _size(self, data: Dataset) -> int | None:
+        if self.barycenter_size is None:
+            return None
+        if isinstance(self.barycenter_size, str):
+            check_choice(self.barycenter_size, "barycenter_size", (None, "mean"), also="an integer")
+            return mean_length(data)
+        return check_integer(self.barycenter_size, "barycenter_size", at_least=1)
+
+    def _start(self, data: Dataset, size: int | None) -> Floats | None:
+        """Give the first barycenter. None leaves it to tslearn."""
+        random = check_random_state(self.random_state)
+        if check_choice(self.init, "init", ("mean", "random")) == "mean":
+            return None if size is None else pointwise_mean(data, None, size)
+        series = data.series(random.randint(len(data)))
+        return stretched(series, size or len(series))

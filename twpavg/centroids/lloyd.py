@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import norm
 
-from .._data.series import Dataset, Floats, Indices
-from .rules import CentreRules, as_centres
+from .._data.series import Floats, Indices
+from .rules import CentreRules, Group, as_centres
 
 
 class Clustering(NamedTuple):
@@ -17,6 +17,7 @@ class Clustering(NamedTuple):
     centres: list[Floats]
     labels: Indices
     distances: Floats
+    weights: Floats | None
 
     @property
     def n_empty(self) -> int:
@@ -26,11 +27,12 @@ class Clustering(NamedTuple):
     @property
     def rank(self) -> tuple[int, float]:
         """Lower is better: the empty clusters, then the root of the sum of squared distances."""
-        return self.n_empty, norm(self.distances)
+        scales = 1 if self.weights is None else np.sqrt(self.weights)
+        return self.n_empty, norm(self.distances * scales)
 
 
 def lloyd(
-    data: Dataset,
+    group: Group,
     centres: list[Floats],
     rules: CentreRules,
     max_iter: int,
@@ -41,8 +43,9 @@ def lloyd(
 
     The centres follow from the labels alone, so labels that return mean a fixed point or a cycle.
     """
+    data = group.data
     distances = rules.distances(as_centres(centres), data)
-    state = _assign(centres, distances, data, rules)
+    state = _assign(centres, distances, group, rules)
     best: Clustering | None = None
     averaged = np.full(len(data), -1)  # the labels that the centres were made from
     seen: set[bytes] = set()
@@ -53,13 +56,13 @@ def lloyd(
         seen.add(digest)
 
         changed = [k for k in range(len(centres)) if ((labels == k) != (averaged == k)).any()]
-        fresh = rules.centres([data[labels == k] for k in changed])
+        fresh = rules.centres([group.take(labels == k) for k in changed])
         replaced = dict(zip(changed, fresh, strict=True))
         centres = [replaced.get(k, centre) for k, centre in enumerate(centres)]
         distances[:, changed] = rules.distances(as_centres(fresh), data)
         averaged = labels
 
-        before, state = state.rank[1], _assign(centres, distances, data, rules)
+        before, state = state.rank[1], _assign(centres, distances, group, rules)
         if best is None or state.rank < best.rank:
             best = state
         advance(1)
@@ -69,10 +72,10 @@ def lloyd(
 
 
 def _assign(
-    centres: list[Floats], distances: Floats, data: Dataset, rules: CentreRules
+    centres: list[Floats], distances: Floats, group: Group, rules: CentreRules
 ) -> Clustering:
-    eligible = rules.eligible(distances, as_centres(centres), data)
-    return Clustering(centres, eligible.argmin(axis=1), eligible.min(axis=1))
+    eligible = rules.eligible(distances, as_centres(centres), group.data)
+    return Clustering(centres, eligible.argmin(axis=1), eligible.min(axis=1), group.weights)
 
 
 def _fill_empty(state: Clustering) -> Indices:

@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._data.series import Dataset, Floats, Indices, Packed
 from .._kernels.batch import Measure
@@ -18,11 +19,28 @@ from ..alignment.options import check_options, resolve
 from ..alignment.plan import AlignmentPlan
 from ..averaging.methods import DEFAULT_TOL, AveragingSettings, average_series
 from ..metrics.base import Metric
+from ..metrics.dtw import DTWDistance, per_sample
 from ..metrics.matrix import measure_matrix, require_matrix
 from ..metrics.wgss import METRICS
+from .means import DBA_STEPS, dba_mean, pointwise_mean
 
 FLAT = 0.1
 """A centre is flat beside a series if its range is below this share of the series' range."""
+
+METHODS = ("auto", "greedy", "tree", "paper", "dba")
+
+_SAMPLE_BY_SAMPLE = check_options({"local_cost": "sqeuclidean", "sakoe_chiba_radius": 0})
+
+
+class Group(NamedTuple):
+    """Series and their weights. None stands for equal ones."""
+
+    data: Dataset
+    weights: Floats | None = None
+
+    def take(self, rows: NDArray[Any]) -> Group:
+        """Select some of the series."""
+        return Group(self.data[rows], None if self.weights is None else self.weights[rows])
 
 
 @dataclass(frozen=True)
@@ -32,13 +50,16 @@ class CentreRules:
     measure: Measure | Callable[[Floats, Floats], float]
     settings: AveragingSettings
     runner: Runner
+    per_sample: bool = False  # whether a DTW total is divided by the pair's samples
+    dba: bool = False  # whether DBA makes the centres, in `settings.max_iter` steps
+    euclidean: bool = False  # whether nothing is aligned, in distances or in centres
 
     @classmethod
     def checked(
         cls, metric: Any, metric_params: Any, method: Any, max_iter: Any, refine: Any, n_jobs: Any
     ) -> CentreRules:
         """Read the public parameters."""
-        plan = check_options(metric_params)
+        plan, per_sample, euclidean = check_options(metric_params), False, False
         if isinstance(metric, Metric):
             if metric_params:
                 raise ValueError(
@@ -46,6 +67,7 @@ class CentreRules:
                     "metric object alone; the centres use them too."
                 )
             plan, measure = resolve(metric), metric._measure
+            per_sample = isinstance(metric, DTWDistance) and metric._is_per_sample()
             n_jobs = metric.n_jobs if n_jobs is None else n_jobs
         elif isinstance(metric, type):
             raise TypeError(f"metric is the class {metric.__name__}. Pass {metric.__name__}().")
@@ -53,19 +75,36 @@ class CentreRules:
             measure = metric
         else:
             also = "a metric object or a function of two series"
-            measure = METRICS[check_choice(metric, "metric", METRICS, also)]._measure
-        settings = AveragingSettings.checked(plan, method, DEFAULT_TOL, max_iter, refine)
-        return cls(measure, settings, Runner.checked(n_jobs))
+            euclidean = check_choice(metric, "metric", (*METRICS, "euclidean"), also) == "euclidean"
+            measure = Measure.DTW if euclidean else METRICS[metric]._measure
+        dba = check_choice(method, "method", METHODS) == "dba"
+        settings = AveragingSettings.checked(
+            plan, "tree" if dba else method, DEFAULT_TOL, max_iter, refine
+        )
+        return cls(measure, settings, Runner.checked(n_jobs), per_sample, dba, euclidean)
 
     @property
     def plan(self) -> AlignmentPlan:
         """The alignment of the centres, and of the metric unless that is the user's function."""
-        return self.settings.plan
+        return _SAMPLE_BY_SAMPLE if self.euclidean else self.settings.plan
 
     @property
     def sees_only_timing(self) -> bool:
         """Whether a flat series is at distance 0 from everything."""
         return self.measure is Measure.PHASE or self.measure is Measure.TAM
+
+    def check_lengths(self, xs: Dataset, ys: Dataset) -> None:
+        """Refuse, before the work starts, series whose lengths keep them from being compared."""
+        if not self.euclidean:
+            self.plan.check_joinable(xs, ys)
+            return
+        for data in (xs, ys):
+            for k in np.flatnonzero(data.lengths != xs.lengths[0])[:1]:
+                raise ValueError(
+                    f"metric='euclidean' needs series of one length, but {xs.label(0)} has "
+                    f"{xs.lengths[0]} samples and {data.label(k)} has {data.lengths[k]}. Resample "
+                    "them, or use metric='dtw'."
+                )
 
     def informative(self, data: Dataset, at_least: int) -> Indices:
         """Leave out flat series where they would seem close to everything, if enough remain."""
@@ -76,24 +115,33 @@ class CentreRules:
                 return shaped
         return np.arange(len(data))
 
-    def centres(self, groups: Sequence[Dataset], verbose: bool = False) -> list[Floats]:
+    def centres(self, groups: Sequence[Group], verbose: bool = False) -> list[Floats]:
         """Average each group. Threads take whole groups, or share the work of a dominant one."""
-        groups = [group[self.informative(group, at_least=1)] for group in groups]
-        sizes = [len(group) for group in groups]
+        groups = [group.take(self.informative(group.data, at_least=1)) for group in groups]
+        sizes = [len(group.data) for group in groups]
         shared = 2 * max(sizes) > sum(sizes)
         outer = Runner(1 if shared else self.runner.n_threads, verbose)
         inner = self.runner if shared else Runner()
-        return outer.map(
-            lambda group: average_series(group, None, self.settings, inner).mean.values,
-            groups,
-            "Centres",
-        )
+        return outer.map(lambda group: self._centre(group, inner), groups, "Centres")
+
+    def _centre(self, group: Group, runner: Runner) -> Floats:
+        if self.euclidean:
+            return pointwise_mean(*group)
+        if self.dba:
+            steps = DBA_STEPS if self.settings.max_iter is None else self.settings.max_iter
+            return dba_mean(*group, steps, self.plan, runner)
+        return average_series(*group, self.settings, runner).mean.values
 
     def distances(self, centres: Dataset, data: Dataset) -> Floats:
         """Measure from each centre to each series: (n_series, n_centres)."""
+        if self.euclidean:
+            self.check_lengths(centres, data)
         if isinstance(self.measure, Measure):
             matrix = measure_matrix(centres, data, [self.measure], self.plan, self.runner)
-            return np.ascontiguousarray(matrix[..., 0].T)
+            distances = np.ascontiguousarray(matrix[..., 0].T)
+            if self.per_sample:
+                return per_sample(distances, data.lengths[:, None] + centres.lengths, self.plan)
+            return distances
         require_matrix(len(data), len(centres))
         function = self.measure
 
@@ -118,10 +166,9 @@ class CentreRules:
         barred = centres.summary().ranges < FLAT * data.summary().ranges[:, None]
         return np.where(barred & ~barred.all(axis=1, keepdims=True), np.inf, distances)
 
-    def nearest(self, centres: Dataset, data: Dataset) -> tuple[Indices, Floats]:
-        """Give each series' nearest eligible centre, and its distance."""
-        distances = self.eligible(self.distances(centres, data), centres, data)
-        return distances.argmin(axis=1), distances.min(axis=1)
+    def eligible_distances(self, centres: Dataset, data: Dataset) -> Floats:
+        """Measure the distances by which series are assigned."""
+        return self.eligible(self.distances(centres, data), centres, data)
 
 
 def as_centres(centres: Sequence[Floats]) -> Dataset:

@@ -30,7 +30,7 @@ def check_metric(metric: Any) -> Metric:
 def wgss(barycenter: ArrayLike, X: Any, metric: str | Metric = "phase") -> float:
     """Sum the squared distances from a barycenter to its series (Equations 3 and 9).
 
-    A flat line has a Phase and TAM sum of 0, so report the DTW sum beside them.
+    Before you report one sum alone, see `what each one misses <method.html#three-distances>`__.
 
     Parameters
     ----------

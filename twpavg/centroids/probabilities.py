@@ -1,0 +1,90 @@
+"""From distances to centroids, to margins and to probabilities of the classes.
+
+Both read only ratios of distances, so they do not depend on the units or on a series' length.
+"""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .._data.series import Dataset, Floats, Indices
+from .rules import CentreRules, Group, as_centres
+
+N_FOLDS = 5
+
+ENOUGH_HELD_OUT = 100
+"""No more folds are run once so many series are tested. Their accuracy is then good to 0.05."""
+
+MOST_IN_A_CLASS = 100
+"""The most series of a class that the folds use. A centroid changes little beyond that."""
+
+USUAL_SHARPNESS = 8.0
+"""For when no series can be held out."""
+
+_SHARPNESS_RANGE = (0.01, 1000.0)
+
+
+def margins(distances: Floats) -> Floats:
+    """Give (other - own) / (other + own), where `other` is the distance to the nearest rival."""
+    if distances.shape[1] == 1:
+        return np.ones_like(distances)
+    nearest, second = np.hsplit(np.partition(distances, 1, axis=1)[:, :2], 2)
+    others = np.where(distances == nearest, second, nearest)
+    ratios = _ratios(np.minimum(distances, others), np.maximum(distances, others))
+    return np.where(distances <= others, 1, -1) * (1 - ratios) / (1 + ratios)
+
+
+def probabilities(distances: Floats, sharpness: float) -> Floats:
+    """Give each class odds of its distance to the power of minus `sharpness`."""
+    odds = _ratios(distances.min(axis=1, keepdims=True), distances) ** sharpness
+    return odds / odds.sum(axis=1, keepdims=True)
+
+
+def _ratios(smaller: Floats, larger: Floats) -> Floats:
+    """Divide, with 0 / 0 as a tie."""
+    return np.divide(smaller, larger, out=np.ones_like(larger), where=larger > 0)
+
+
+def calibrated_sharpness(data: Dataset, classes: Indices, rules: CentreRules) -> float:
+    """Find the sharpness at which the mean top probability of held-out series is their accuracy.
+
+    The series that made a centroid are too close to it to tell, above all in small classes.
+    """
+    distances, truth = _held_out(data, classes, rules)
+    if not len(truth):
+        return USUAL_SHARPNESS
+    # One more right and one more wrong, since a few series cannot prove that none will be missed.
+    accuracy = (np.sum(distances.argmin(axis=1) == truth) + 1) / (len(truth) + 2)
+
+    def excess(log_sharpness: float) -> float:
+        return probabilities(distances, np.exp(log_sharpness)).max(axis=1).mean() - accuracy
+
+    low, high = np.log(_SHARPNESS_RANGE)
+    if excess(high) - excess(low) < 1e-9:  # every series is at 0 from a centroid, or tied
+        return USUAL_SHARPNESS
+    if excess(low) >= 0 or excess(high) <= 0:
+        return _SHARPNESS_RANGE[int(excess(low) < 0)]
+    return float(np.exp(brentq(excess, low, high)))
+
+
+def _held_out(data: Dataset, classes: Indices, rules: CentreRules) -> tuple[Floats, Indices]:
+    """Give the distances of some series to centroids made without them, and their classes."""
+    members = [np.flatnonzero(classes == k) for k in range(classes.max() + 1)]
+    # A class of one series stays in every fold. The others are dealt out in turn.
+    folds = np.full(len(data), -1)
+    dealt = np.concatenate([rows if len(rows) > 1 else rows[:0] for rows in members])
+    folds[dealt] = np.arange(len(dealt)) % N_FOLDS
+    distances, truth = np.empty((0, len(members))), classes[:0]
+    for fold in range(min(N_FOLDS, len(dealt)) if len(members) > 1 else 0):
+        kept = [_at_most(rows[folds[rows] != fold], MOST_IN_A_CLASS) for rows in members]
+        tested = _at_most(dealt[fold::N_FOLDS], 2 * ENOUGH_HELD_OUT)
+        centres = as_centres(rules.centres([Group(data[rows]) for rows in kept]))
+        distances = np.vstack([distances, rules.eligible_distances(centres, data[tested])])
+        truth = np.append(truth, classes[tested])
+        if len(truth) >= ENOUGH_HELD_OUT:
+            break
+    return distances, truth
+
+
+def _at_most(rows: Indices, most: int) -> Indices:
+    """Thin out rows evenly."""
+    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
