@@ -69,6 +69,10 @@ class TWPBarycenter(BaseBarycenter):
         The length of the longest series seen.
     n_channels_in_ : int
         The channels seen, which later data must have.
+    channel_names_in_ : ndarray of str
+        Set if the series were frames. The columns of later frames are matched to these names.
+    feature_names_in_ : ndarray of str
+        Set if `X` was one frame with names of text. Later frames must keep their order.
 
     References
     ----------
@@ -169,6 +173,7 @@ class TWPBarycenter(BaseBarycenter):
         self._set_fitted(
             max(data.lengths.max(), getattr(self, "n_features_in_", 0)),
             data.n_channels,
+            data.names,
             barycenter_=average.mean.values,
             **self._attributes(average, stack),
         )

@@ -41,7 +41,7 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         The labels, in the order of the centroids and of the columns of `transform`.
     centroids_ : ndarray of shape (n_classes, longest, channels)
         Each centroid has its class's mean length, and is padded with NaN.
-    n_features_in_, n_channels_in_ : int
+    n_features_in_, n_channels_in_, feature_names_in_, channel_names_in_
         As in :class:`TWPBarycenter`.
 
     Examples
@@ -97,6 +97,7 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         self._set_fitted(
             data.lengths.max(),
             data.n_channels,
+            data.names,
             classes_=classes,
             centroids_=Packed.from_list(centroids).to_padded(),
             _sharpness_=_sharpness_or_why_not(data, codes, rules),

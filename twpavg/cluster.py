@@ -87,7 +87,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         infinite if that passes the range of float64; the clusters do not depend on it.
     n_iter_ : int
         The steps of the run that was kept.
-    n_features_in_, n_channels_in_ : int
+    n_features_in_, n_channels_in_, feature_names_in_, channel_names_in_
         As in :class:`TWPBarycenter`.
 
     Examples
@@ -194,6 +194,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         self._set_fitted(
             group.data.lengths.max(),
             data.n_channels,
+            data.names,
             cluster_centers_=Packed.from_list(best.centres).to_padded(),
             labels_=labels,
             inertia_=_inertia(best.distances, best.weights),
@@ -297,7 +298,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
             pick = _SEEDERS[check_choice(self.init, "init", _SEEDERS, also="a set of centres")]
             random = check_random_state(self.random_state)
             return lambda: group.data[pick(group, self.n_clusters, rules, random)].load().to_list()
-        given = self._check_data(self.init, "init")
+        given = self._check_data(self.init, "init", group.data.names)
         check_channels("init", given.n_channels, "X", group.data.n_channels)
         if len(given) != self.n_clusters:
             raise ValueError(

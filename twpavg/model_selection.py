@@ -12,8 +12,10 @@ from sklearn.model_selection import StratifiedKFold, check_cv
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
+from ._data.names import Names
 from ._data.series import Dataset, Floats, Indices
 from ._data.validation import check_dataset, check_labels
+from ._utils.warn import WarningOnce
 from .barycenter import TWPBarycenter
 from .baselines import DBABarycenter
 from .metrics.base import Metric
@@ -35,15 +37,18 @@ class _WGSSScorer:
             X = estimator[:-1].transform(X) if len(estimator) > 1 else X
             estimator = estimator[-1]
         check_is_fitted(estimator)
+        n_channels, names = self.metric._checked_channels(), Names.of_estimator(estimator)
         if hasattr(estimator, "barycenter_"):
-            return -wgss(estimator.barycenter_, X, self.metric)
+            data = check_dataset(X, "X", n_channels, like=names)
+            return -wgss(estimator.barycenter_, data, self.metric)
         if not hasattr(estimator, "cluster_centers_"):
             raise TypeError(
                 f"{type(estimator).__name__} has no barycenter_ and no cluster_centers_. Pass an "
                 "estimator such as TWPBarycenter or TWPKMeans, or a pipeline that ends in one."
             )
-        labels, centres = estimator.predict(X), estimator.cluster_centers_
-        data = check_dataset(X, "X", self.metric._checked_channels())
+        with WarningOnce():
+            labels, centres = estimator.predict(X), estimator.cluster_centers_
+            data = check_dataset(X, "X", n_channels, like=names)
         return -sum(wgss(centres[k], data[labels == k], self.metric) for k in np.unique(labels))
 
 

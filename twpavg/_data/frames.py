@@ -75,6 +75,7 @@ class Column:
 
     def __init__(self, name: Hashable, native: Any) -> None:
         self.name = name
+        self.given = native
         on_arrow = is_pandas(native, "Series") and hasattr(native.dtype, "pyarrow_dtype")
         self._native = native.array.__arrow_array__() if on_arrow else native
 
@@ -131,6 +132,18 @@ class Column:
         if empty.any():
             codes = np.append(np.where(empty, -1, np.cumsum(~empty) - 1), -1)[codes]
         return codes, labels[~empty]
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether the cells hold sequences, going by the first in a column of objects."""
+        if self._series is not None:
+            return self._series.dtype in (nw.List, nw.Array)
+        first = next(iter(self._native), None) if self._native.dtype == object else None
+        return isinstance(first, list | tuple) or len(getattr(first, "shape", ())) > 0
+
+    def cells(self) -> list[Any]:
+        """Give the cells as Python objects."""
+        return list(self._native) if self._series is None else self._series.to_list()
 
     def sample(self, size: int) -> list[Any]:
         """Give about so many cells from all over the column."""
@@ -193,7 +206,9 @@ def _from_pandas(column: Any) -> NDArray[Any]:
         return categories[codes]
     if dtype.name.startswith("period"):
         return np.asarray(column.dt.to_timestamp().to_numpy())
-    return _typed(np.where(column.isna(), None, column.to_numpy(dtype=object)))
+    cells = column.to_numpy(dtype=object, copy=True)
+    cells[column.isna().to_numpy()] = None
+    return _typed(cells)
 
 
 def _are_none(cells: NDArray[Any]) -> NDArray[np.bool_]:

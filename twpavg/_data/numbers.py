@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from .frames import is_pandas
+from .frames import columns_of, is_frame, is_pandas
 
 REAL_KINDS = "biuf"
 
@@ -31,16 +31,16 @@ def as_numbers(data: Any, name: str) -> NDArray[Any]:
     if type(data) is np.ndarray and data.dtype.kind in REAL_KINDS:
         return data
     data = computed(data)
-    if issparse(data):
+    if isinstance(data, list | tuple):
+        data = _unmasked(data, name)
+    elif issparse(data):
         raise TypeError(f"{name} is sparse, and time series must be dense. Use its .toarray().")
-    if is_pandas(data, "DataFrame"):
+    elif is_frame(data):
         return _from_frame(data, name)
-    if is_pandas(data, "Series") and data.dtype.kind in REAL_KINDS:
+    elif is_pandas(data, "Series") and data.dtype.kind in REAL_KINDS:
         return data.to_numpy(dtype=np.float64, na_value=np.nan)
-    if np.ma.isMaskedArray(data):
+    elif np.ma.isMaskedArray(data):
         return np.where(np.ma.getmaskarray(data), np.nan, as_numbers(data.filled(0), name))
-    if isinstance(data, list | tuple) and _holds_masks(data):
-        data = [as_numbers(item, name) if np.ma.isMaskedArray(item) else item for item in data]
     try:
         array = np.asarray(data)
     except ValueError as error:
@@ -60,17 +60,26 @@ def as_numbers(data: Any, name: str) -> NDArray[Any]:
     return _from_objects(np.asarray(data, dtype=object), name)
 
 
-def _holds_masks(items: list[Any] | tuple[Any, ...]) -> bool:
-    """Tell whether any item is a masked array, whose mask `np.asarray` would drop."""
-    return any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, items)))
+def _unmasked(items: list[Any] | tuple[Any, ...], name: str) -> list[Any] | tuple[Any, ...]:
+    """Put NaN under the masks of any masked arrays, which `np.asarray` would drop."""
+    if not any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, items))):
+        return items
+    return [as_numbers(item, name) if np.ma.isMaskedArray(item) else item for item in items]
+
+
+def has_plain_columns(frame: Any) -> bool:
+    """Tell whether a frame's own conversion gives its numbers, and nothing but numbers."""
+    if is_pandas(frame, "DataFrame"):
+        return all(isinstance(d, np.dtype) and d.kind in "iuf" for d in set(frame.dtypes))
+    dtypes = set(map(str, getattr(frame, "dtypes", [None])))  # which Arrow's tables lack
+    return dtypes <= {"Float64", "Float32", "Int64", "Int32"}
 
 
 def _from_frame(frame: Any, name: str) -> NDArray[Any]:
-    dtypes = set(frame.dtypes)
-    if len(dtypes) <= 1 and all(isinstance(d, np.dtype) and d.kind in REAL_KINDS for d in dtypes):
+    if has_plain_columns(frame):
         return np.asarray(frame.to_numpy())
-    columns = [as_numbers(column, f"column {label!r} of {name}") for label, column in frame.items()]
-    return np.column_stack(columns)
+    columns = [as_numbers(c.given, f"column {c.name!r} of {name}") for c in columns_of(frame)]
+    return np.column_stack(columns) if columns else np.empty((len(frame), 0))
 
 
 def _from_objects(objects: NDArray[Any], name: str) -> NDArray[Any]:

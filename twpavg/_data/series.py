@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import sets
+from .names import NO_NAMES, Names
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -88,6 +89,7 @@ class Dataset:
     name: str = "X"
     first_row: int = 0
     bare: bool = False  # whether `name` is that of each series, not of the set
+    names: Names = NO_NAMES
 
     @classmethod
     def from_packed(cls, packed: Packed, name: str) -> Dataset:

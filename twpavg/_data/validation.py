@@ -1,6 +1,5 @@
 """Every form of input becomes the internal form here, once."""
 
-import warnings
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -10,8 +9,12 @@ from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._kernels import sets
-from .frames import is_pandas
-from .numbers import RaggedError, as_numbers, computed
+from .._utils.warn import WarningOnce, warn
+from .containers import array_or_items, read_series, suggesting_from_table
+from .frames import column_labels, is_frame
+from .misreads import doubt_rows_as_series
+from .names import NO_NAMES, Labels, Names
+from .numbers import as_numbers, computed
 from .series import Dataset, Floats, Packed
 
 LARGEST = 1e290
@@ -25,22 +28,33 @@ _ONE_SERIES = (
 
 def check_series(x: Any, name: str, n_channels: int | None = None) -> Floats:
     """Give one series as float64 of shape (length, channels), without its padding."""
-    array = _with_channel_axis(_series_numbers(x, name), 1, name, n_channels)
-    if array.shape[1] > array.shape[0] and n_channels is None:
-        _doubt_layout(name, len(array), array.shape[1], fix=f"{name}.T")
+    return check_named_series(x, name, n_channels)[0]
+
+
+def check_named_series(
+    x: Any, name: str, n_channels: int | None = None, like: Names = NO_NAMES
+) -> tuple[Floats, Names]:
+    """Give one series with its channels in the order of `like`, and the names that now hold."""
+    array, channels = read_series(x, name)
+    names = like.with_channels(channels, name)
+    array = _with_channel_axis(names.matched(array, channels, name), 1, name, n_channels)
+    if n_channels is None:
+        doubt_layout(name, len(array), array.shape[1], fix=f"{name}.T")
     if not (array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned):
         array = np.array(array, dtype=np.float64, order="C")
     length = sets.unpadded_length(array, LARGEST)
     if length == 0:
         _explain_values(array, name)
-    return array[:length]
+    return array[:length], names
 
 
 def check_pair(x: Any, y: Any, n_channels: int | None = None) -> tuple[Floats, Floats]:
     """Give two series with the same channels."""
     if n_channels is None and (pair := sets.ready_pair(x, y, LARGEST)):
         return pair  # the checks below outlast a short alignment
-    x, y = check_series(x, "x", n_channels), check_series(y, "y", n_channels)
+    with WarningOnce():
+        x, names = check_named_series(x, "x", n_channels)
+        y, _ = check_named_series(y, "y", n_channels, names)
     check_channels("y", y.shape[1], "x", x.shape[1])
     return x, y
 
@@ -55,21 +69,40 @@ def check_channels(name: str, n_channels: int, other: str, expected: int) -> Non
 
 
 def check_dataset(
-    X: Any, name: str = "X", n_channels: int | None = None, first_row: int = 0
+    X: Any,
+    name: str = "X",
+    n_channels: int | None = None,
+    first_row: int = 0,
+    like: Names = NO_NAMES,
 ) -> Dataset:
-    """Give a data set. Errors count its series from `first_row`."""
+    """Give a data set whose columns agree with `like`. Errors count its series from `first_row`."""
     if isinstance(X, Dataset):
         return X
-    source = _array_or_items(X, name)
-    read = _read_items if isinstance(source, list) else _read_array
-    data = replace(read(source, name, n_channels, first_row), name=name, first_row=first_row)
+    X = computed(X)
+    with WarningOnce(), suggesting_from_table(X):
+        source = array_or_items(X, name)
+        if isinstance(source, list):
+            data = _read_items(source, name, n_channels, first_row, like)
+            width, fix = data.lengths.max(), f"[x.T for x in {name}]"
+        else:
+            check_shape(source.shape, name)
+            if is_frame(X):
+                like = like.with_columns(column_labels(X), name)
+                doubt_rows_as_series(X, source, name)
+            data = replace(_read_array(source, name, n_channels), names=like)
+            width, fix = data.lengths[0], f"np.transpose({name}, (0, 2, 1))"
+        if n_channels is None:
+            doubt_layout(name, width, data.n_channels, fix)
+        if width == 1 and len(data) > 1 and not data.has_channel_axis:
+            raise ValueError(f"With 1 feature(s) a row, {_ONE_SERIES.format(name=name)}")
+        return _without_padding(replace(data, name=name, first_row=first_row))
 
-    width = data.source.shape[1] if isinstance(data.source, np.ndarray) else data.lengths.max()
-    if n_channels is None and data.n_channels > width:
-        _doubt_layout(name, width, data.n_channels, fix=f"np.transpose({name}, (0, 2, 1))")
-    if width == 1 and len(data) > 1 and not data.has_channel_axis:
-        raise ValueError(f"With 1 feature(s) a row, {_ONE_SERIES.format(name=name)}")
-    return _without_padding(data)
+
+def check_datasets(X: Any, Y: Any, n_channels: int | None) -> tuple[Dataset, Dataset | None]:
+    """Give the two sides of a matrix of distances. `Y` may be None."""
+    with WarningOnce():
+        xs = check_dataset(X, "X", n_channels)
+        return xs, None if Y is None else check_dataset(Y, "Y", n_channels, like=xs.names)
 
 
 def check_shape(shape: tuple[int, ...], name: str) -> None:
@@ -91,11 +124,12 @@ def check_shape(shape: tuple[int, ...], name: str) -> None:
 
 
 def check_centre_and_dataset(
-    barycenter: Any, X: Any, n_channels: int | None = None
+    barycenter: Any, X: Any, n_channels: int | None = None, like: Names = NO_NAMES
 ) -> tuple[Dataset, Dataset]:
     """Give a barycenter, as a set of one, and a data set with the same channels."""
-    centre = Dataset.of_one(check_series(barycenter, "barycenter", n_channels))
-    data = check_dataset(X, "X", n_channels)
+    with WarningOnce():
+        values, names = check_named_series(barycenter, "barycenter", n_channels, like)
+        centre, data = Dataset.of_one(values), check_dataset(X, "X", n_channels, like=names)
     check_channels("X", data.n_channels, "the barycenter", centre.n_channels)
     return centre, data
 
@@ -134,25 +168,7 @@ def check_labels(y: Any, n_series: int) -> NDArray[Any]:
     return labels
 
 
-def _array_or_items(X: Any, name: str) -> Any:
-    """Give an array of numbers, or a list with an item for each series."""
-    X = computed(X)
-    if isinstance(X, list | tuple) and X:
-        return list(X)
-    if is_pandas(X, "DataFrame") and X.shape[1] == 1:
-        column = X.iloc[:, 0]
-        X = column if len(column) and np.ndim(column.iloc[0]) else X
-    try:
-        array = as_numbers(X, name)
-    except RaggedError:
-        if getattr(X, "ndim", 1) != 1:
-            raise
-        return list(X)
-    check_shape(array.shape, name)
-    return array
-
-
-def _read_array(array: Any, name: str, n_channels: int | None, first_row: int) -> Dataset:
+def _read_array(array: Any, name: str, n_channels: int | None) -> Dataset:
     padded = _with_channel_axis(array, 2, f"each series of {name}", n_channels)
     n, width, n_channels = padded.shape
     lengths = np.full(n, width, dtype=np.intp)
@@ -161,30 +177,41 @@ def _read_array(array: Any, name: str, n_channels: int | None, first_row: int) -
     return Dataset(source, np.arange(n, dtype=np.intp), lengths, n_channels, array.ndim == 3)
 
 
-def _read_items(items: Any, name: str, n_channels: int | None, first_row: int) -> Dataset:
+def _read_items(
+    items: list[Any], name: str, n_channels: int | None, first_row: int, names: Names
+) -> Dataset:
     if all(np.isscalar(item) and not isinstance(item, str) for item in items):
         raise ValueError(_ONE_SERIES.format(name=name))
     series: list[NDArray[Any]] = []
+    channels: Labels = ()
     has_channel_axis = False
     for k, item in enumerate(items, first_row):
         label = f"series {k} of {name}"
-        array = _series_numbers(item, label)
+        array, channels = read_series(item, label, channels)
+        if channels:
+            names = names.with_channels(channels, label)
+            array = names.matched(array, channels, label)
         has_channel_axis |= array.ndim == 2
         series.append(_with_channel_axis(array, 1, label, n_channels))
-        check_channels(label, series[-1].shape[1], f"series {first_row}", series[0].shape[1])
+    _require_same_channels(series, name, first_row)
     data = Dataset.from_packed(Packed.from_list(series), name)
-    return replace(data, has_channel_axis=has_channel_axis)
+    return replace(data, has_channel_axis=has_channel_axis, names=names)
 
 
-def _series_numbers(x: Any, name: str) -> NDArray[Any]:
-    array = as_numbers(x, name)
-    if array.ndim not in (1, 2):
-        raise ValueError(
-            f"{name} must have the shape (length,) or (length, channels), got {array.shape}."
-        )
-    if array.size == 0:
-        raise ValueError(f"{name} is empty. A series needs at least one sample.")
-    return array
+def _require_same_channels(series: list[NDArray[Any]], name: str, first_row: int) -> None:
+    length, expected = series[0].shape
+    for k, x in enumerate(series, first_row):
+        if x.shape[1] == expected:
+            continue
+        try:
+            check_channels(f"series {k} of {name}", x.shape[1], f"series {first_row}", expected)
+        except ValueError as error:
+            if any(len(other) != length for other in series):
+                raise
+            raise ValueError(
+                f"{error} If they are (channels, length), as in aeon, pass the transposes: "
+                f"[x.T for x in {name}]."
+            ) from None
 
 
 def _with_channel_axis(
@@ -205,14 +232,17 @@ def _with_channel_axis(
     return array.reshape(*array.shape[: axis - 1], width // n_channels, n_channels)
 
 
-def _doubt_layout(name: str, length: int, n_channels: int, fix: str) -> None:
+def doubt_layout(name: str, length: int, n_channels: int, fix: str) -> None:
+    """Warn of more channels than samples, and refuse that for one sample."""
+    if n_channels <= length:
+        return
     message = (
         f"{name} reads as {length} sample(s) of {n_channels} channels: time must come before "
-        f"channels. If it comes after them, as in aeon, pass {fix}."
+        f"channels. If it comes after them, as in aeon, pass the transpose, {fix}."
     )
     if length == 1:
         raise ValueError(message)
-    warnings.warn(message, UserWarning, stacklevel=4)
+    warn(message, "layout")
 
 
 def _without_padding(data: Dataset) -> Dataset:

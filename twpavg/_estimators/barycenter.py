@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn import get_config
-from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.series import Dataset, Floats
@@ -15,10 +14,10 @@ from .._utils.parallel import Runner
 from .._utils.parameters import check_choice
 from ..alignment.options import DEFAULT_PLAN, check_options
 from ..alignment.plan import AlignmentPlan
-from .base import TimeSeriesEstimator
+from .base import TimeSeriesTransformer
 
 
-class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
+class BaseBarycenter(TimeSeriesTransformer):
     """An estimator of one barycenter, which puts series on that barycenter's time scale."""
 
     output: str
@@ -40,6 +39,7 @@ class BaseBarycenter(TransformerMixin, TimeSeriesEstimator):
         self._set_fitted(
             data.lengths.max(),
             data.n_channels,
+            data.names,
             barycenter_=barycenter,
             phase_std_=phase_std,
             amplitude_std_=amplitude_std,

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._data.names import NO_NAMES, Names
 from .._data.series import Dataset
 from .._data.validation import check_channels, check_dataset
+from .._utils.warn import WarningOnce
 from . import migration
 
 
@@ -17,19 +19,22 @@ class TimeSeriesEstimator(BaseEstimator):
     n_features_in_: int
     n_channels_in_: int
 
-    def _set_fitted(self, longest: int, n_channels: int, **attributes: Any) -> None:
+    def _set_fitted(
+        self, longest: int, n_channels: int, names: Names = NO_NAMES, **attributes: Any
+    ) -> None:
         """Replace all fitted state. It is a fit's last act, so a failed fit changes nothing."""
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
+        self.__dict__.update(names.attributes())
         self.__dict__.update(attributes, n_features_in_=int(longest), n_channels_in_=n_channels)
 
-    def _check_data(self, X: Any) -> Dataset:
-        return check_dataset(X)
+    def _check_data(self, X: Any, name: str = "X", like: Names = NO_NAMES) -> Dataset:
+        return check_dataset(X, name, like=like)
 
     def _check_new_data(self, X: Any) -> Dataset:
         """Validate data for a fitted estimator. Lengths are free, and channels are not."""
         check_is_fitted(self)
-        data = self._check_data(X)
+        data = self._check_data(X, like=Names.of_estimator(self))
         self._check_channels(data.n_channels)
         return data
 
@@ -54,3 +59,27 @@ class TimeSeriesEstimator(BaseEstimator):
     def _upgraded(self, state: dict[str, Any], version: int) -> dict[str, Any]:
         """Add the fitted attributes that the state of an older format lacks."""
         return state
+
+
+class TimeSeriesTransformer(TransformerMixin, TimeSeriesEstimator):
+    """Such an estimator, with a `transform`."""
+
+    def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Any:
+        """Fit to the series, and then transform them.
+
+        Parameters
+        ----------
+        X : data set
+            The series.
+        y : array-like, optional
+            As for `fit`.
+        **fit_params
+            Other arguments of `fit`.
+
+        Returns
+        -------
+        columns : ndarray
+            As from `transform`.
+        """
+        with WarningOnce():
+            return super().fit_transform(X, y, **fit_params)

@@ -4,16 +4,17 @@ import inspect
 import warnings
 from typing import Any
 
-from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.base import ClassNamePrefixFeaturesOutMixin
 
+from .._data.names import NO_NAMES, Names
 from .._data.series import Dataset, Floats
 from .._data.validation import check_dataset
 from ..centroids.rules import CentreRules, from_padded
 from ..metrics.base import Metric
-from .base import TimeSeriesEstimator
+from .base import TimeSeriesTransformer
 
 
-class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSeriesEstimator):
+class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TimeSeriesTransformer):
     """An estimator that measures series against its centres."""
 
     metric: Any
@@ -21,10 +22,10 @@ class BaseCentroids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, TimeSerie
     metric_params: dict[str, Any] | None
     refine: int
 
-    def _check_data(self, X: Any, name: str = "X") -> Dataset:
+    def _check_data(self, X: Any, name: str = "X", like: Names = NO_NAMES) -> Dataset:
         """Validate data, and restore its channels if a metric object says that it is flattened."""
         n_channels = self.metric._checked_channels() if isinstance(self.metric, Metric) else None
-        return check_dataset(X, name, n_channels)
+        return check_dataset(X, name, n_channels, like=like)
 
     def _centre_rules(self) -> CentreRules:
         raise NotImplementedError

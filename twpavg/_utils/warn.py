@@ -2,24 +2,22 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-_BETWEEN_US_AND_THE_USER = ("twpavg", "sklearn", "joblib", "contextlib")
+_BETWEEN_US_AND_THE_USER = ("twpavg", "sklearn", "joblib")
 _given: ContextVar[set[str] | None] = ContextVar("given", default=None)
 
 
-@contextmanager
-def warning_once() -> Iterator[None]:
-    """Give one warning on each topic, in a call that reads several inputs or one input twice."""
-    given = _given.get()
-    token = _given.set(set() if given is None else given)
-    try:
-        yield
-    finally:
-        _given.reset(token)
+class WarningOnce:
+    """A block that gives one warning on each topic, though it reads several inputs or one twice."""
+
+    def __enter__(self) -> None:
+        given = _given.get()
+        self._token = _given.set(set() if given is None else given)
+
+    def __exit__(self, *exception: object) -> None:
+        _given.reset(self._token)
 
 
 def warn(message: str, topic: str) -> None:

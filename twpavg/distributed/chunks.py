@@ -10,17 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.series import Dataset, Floats
-from .._data.validation import check_dataset, check_shape
+from .._data.validation import check_dataset, check_shape, doubt_layout
 
 
-def by_series(X: da.Array, name: str) -> da.Array:
+def by_series(X: da.Array, name: str, n_channels: int | None = None) -> da.Array:
     """Check an array's shape, and make each chunk one or more whole series."""
     if np.isnan(X.shape).any():
         raise ValueError(f"The chunk sizes of {name} are unknown. Call its compute_chunk_sizes().")
     check_shape(X.shape, name)
+    if X.ndim == 3 and n_channels is None:
+        doubt_layout(name, X.shape[1], X.shape[2], fix=f"np.transpose({name}, (0, 2, 1))")
     if max(X.numblocks[1:]) > 1:
         return X.rechunk(("auto", *[-1] * (X.ndim - 1)))
     return X.rechunk({0: tuple(size for size in X.chunks[0] if size)})
+
+
+def check_chunk(
+    chunk: Any, first_row: int, name: str = "X", n_channels: int | None = None
+) -> Dataset:
+    """Validate a chunk, without the doubt of its layout that `by_series` has already voiced."""
+    if n_channels is None and chunk.ndim == 3:
+        n_channels = chunk.shape[2]
+    return check_dataset(chunk, name, n_channels, first_row)
 
 
 def blockwise_arguments(X: da.Array, axes: str) -> tuple[Any, ...]:
@@ -43,7 +54,7 @@ def map_rows(function: Callable[[Dataset], Floats], X: da.Array, width: int) -> 
 
 
 def _on_rows(function: Callable[[Dataset], Floats], chunk: Any, first_row: NDArray[Any]) -> Floats:
-    return function(check_dataset(chunk, first_row=int(first_row[0])))
+    return function(check_chunk(chunk, int(first_row[0])))
 
 
 def reduce_chunks(
@@ -77,7 +88,7 @@ def _compact(weights: Floats) -> Floats:
 def _on_chunk(
     function: Callable[[Dataset, Floats], Any], chunk: Any, first_row: int, weights: Floats
 ) -> Any:
-    data = check_dataset(chunk, first_row=first_row)
+    data = check_chunk(chunk, first_row)
     weights = np.broadcast_to(weights, len(data))
     return function(data[weights > 0], weights[weights > 0]) if weights.any() else None
 

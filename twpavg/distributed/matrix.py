@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
+from .._data.names import NO_NAMES, Names
 from .._data.series import Floats
 from .._data.validation import check_dataset
+from .._utils.warn import WarningOnce
 from ..alignment.options import resolve
 from ..metrics.base import Metric
 from ..metrics.wgss import check_metric
-from .chunks import blockwise_arguments, by_series
+from .chunks import blockwise_arguments, by_series, check_chunk
 
 
 def pairwise(metric: str | Metric, X: Any, Y: Any = None) -> da.Array:
@@ -47,8 +49,9 @@ def pairwise(metric: str | Metric, X: Any, Y: Any = None) -> da.Array:
     """
     checked: Metric = clone(check_metric(metric))
     resolve(checked)
-    xs = _as_dask(X, "X", checked)
-    ys = xs if Y is None else _as_dask(Y, "Y", checked)
+    with WarningOnce():
+        xs, names = _as_dask(X, "X", checked, NO_NAMES)
+        ys = xs if Y is None else _as_dask(Y, "Y", checked, names)[0]
     return da.blockwise(
         partial(_block, checked, "X" if Y is None else "Y"),
         "ij",
@@ -60,17 +63,18 @@ def pairwise(metric: str | Metric, X: Any, Y: Any = None) -> da.Array:
     )
 
 
-def _as_dask(X: Any, name: str, metric: Metric) -> da.Array:
+def _as_dask(X: Any, name: str, metric: Metric, like: Names) -> tuple[da.Array, Names]:
     n_channels = metric._checked_channels()
     if isinstance(X, da.Array):
-        return by_series(X, name)
-    return da.from_array(check_dataset(X, name, n_channels).load().to_padded(), chunks=-1)
+        return by_series(X, name, n_channels), like
+    data = check_dataset(X, name, n_channels, like=like)
+    return da.from_array(data.load().to_padded(), chunks=-1), data.names
 
 
 def _block(
     metric: Metric, y_name: str, x: Any, x_row: NDArray[Any], y: Any, y_row: NDArray[Any]
 ) -> Floats:
     return metric.pairwise(
-        check_dataset(x, "X", metric.n_channels, int(x_row[0])),
-        check_dataset(y, y_name, metric.n_channels, int(y_row[0])),
+        check_chunk(x, int(x_row[0]), "X", metric.n_channels),
+        check_chunk(y, int(y_row[0]), y_name, metric.n_channels),
     )

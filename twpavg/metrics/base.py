@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
 from .._data.series import Floats
-from .._data.validation import check_dataset, check_pair
+from .._data.validation import check_datasets, check_pair
 from .._kernels.batch import Measure
 from .._utils.parallel import Runner
 from .._utils.parameters import check_integer, check_names
@@ -92,8 +92,7 @@ class Metric(AlignmentOptions, BaseEstimator):
             Entry (i, j) equals ``self(X[i], Y[j])``.
         """
         plan, runner = resolve(self), Runner.checked(self.n_jobs, verbose)
-        xs = check_dataset(X, "X", self._checked_channels())
-        ys = None if Y is None else check_dataset(Y, "Y", self.n_channels)
+        xs, ys = check_datasets(X, Y, self._checked_channels())
         return measure_matrix(xs, ys, [self._measure], plan, runner)[..., 0]
 
     def _checked_channels(self) -> int | None:

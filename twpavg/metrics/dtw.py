@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._data.series import Floats
-from .._data.validation import check_dataset
+from .._data.validation import check_datasets
 from .._kernels.batch import Measure
 from .._utils.parameters import check_flag
 from ..alignment.options import resolve
@@ -47,8 +47,8 @@ class DTWDistance(Metric):
     def pairwise(self, X: Any, Y: Any = None, *, verbose: int = 0) -> Floats:  # noqa: D102
         if not self._is_per_sample():
             return super().pairwise(X, Y, verbose=verbose)
-        plan, xs = resolve(self), check_dataset(X, "X", self._checked_channels())
-        ys = None if Y is None else check_dataset(Y, "Y", self.n_channels)
+        plan = resolve(self)
+        xs, ys = check_datasets(X, Y, self._checked_channels())
         distances = super().pairwise(xs, ys, verbose=verbose)
         others = xs.lengths if ys is None else ys.lengths
         for row, length in zip(distances, xs.lengths, strict=True):  # with no second matrix

@@ -8,6 +8,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from sklearn.utils.validation import check_is_fitted
 
+from .._data.names import Names
 from .._data.series import Floats
 from .._data.validation import check_centre_and_dataset
 from ._axes import TIME, check_channel, draw_series, one_axes
@@ -35,7 +36,8 @@ def plot_barycenter(
     """
     check_is_fitted(estimator, "barycenter_")
     check_channel(channel, estimator.barycenter_.shape[1])
-    data = None if X is None else check_centre_and_dataset(estimator.barycenter_, X)[1]
+    names = Names.of_estimator(estimator)
+    data = None if X is None else check_centre_and_dataset(estimator.barycenter_, X, like=names)[1]
     ax = one_axes(ax)
     if data is not None:
         draw_series(ax, data, channel)

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from sklearn.utils.validation import check_is_fitted
 
+from .._data.names import Names
 from .._data.validation import check_centre_and_dataset
 from ._axes import TIME, check_channel, draw_series, several_axes
 
@@ -34,8 +35,8 @@ def plot_clusters(
     centres = estimator.cluster_centers_
     check_channel(channel, centres.shape[2])
     if X is not None:
-        data = check_centre_and_dataset(centres[0], X)[1]
-        labels = estimator.predict(X)
+        data = check_centre_and_dataset(centres[0], X, like=Names.of_estimator(estimator))[1]
+        labels = estimator.predict(data.load().to_padded())
     axes = several_axes(axes, len(centres))
     for k, (ax, centre) in enumerate(zip(axes, centres, strict=True)):
         if X is not None:
