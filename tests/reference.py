@@ -126,7 +126,8 @@ def read(x, time):
 
 def blend(x, y, path, share, length):
     mean_times = (1 - share) * path[:, 0] + share * path[:, 1]
-    t1, t2 = (np.interp(np.arange(length), mean_times, times) for times in path.T)
+    grid = [*range(length - 1), mean_times[-1]]
+    t1, t2 = (np.interp(grid, mean_times, times) for times in path.T)
     return np.array(
         [(1 - share) * read(x, a) + share * read(y, b) for a, b in zip(t1, t2, strict=True)]
     )

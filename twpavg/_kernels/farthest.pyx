@@ -94,15 +94,16 @@ cdef class FarthestPairs:
         if self.lengths[p] > self.lengths[q]:
             p, q = q, p
         cdef intp t, m = self.lengths[p], n = self.lengths[q], channels = self.values.shape[2]
-        cdef double total = squared_gaps(
-            &self.values[p, 0, 0], &self.values[q, 0, 0], m * channels, self.scale
-        )
-        if not self.keep_lengths:
-            return total * (<double>n / m)
-        # The shorter series holds its last value. One sample more is only the rounding of a length.
-        for t in range(m + 1, n):
+        cdef const double* x = &self.values[p, 0, 0]
+        cdef const double* y = &self.values[q, 0, 0]
+        if m == n or not self.keep_lengths:
+            return squared_gaps(x, y, m * channels, self.scale) * (<double>n / m)
+        # The shorter series holds its last value, which also meets the other's last. One sample
+        # more is only the rounding of a length.
+        cdef double total = squared_gaps(x, y, max(m - 1, 1) * channels, self.scale)
+        for t in range(m + (m == 1), n):
             total += squared_gaps(
-                &self.values[p, m - 1, 0], &self.values[q, t, 0], channels, self.scale
+                x + (m - 1) * channels, y + t * channels, channels, self.scale
             )
         return total
 
@@ -130,11 +131,17 @@ cdef class FarthestPairs:
             self.scan(leader)
             self.aligner.pulse.beat(8 * self.lengths.shape[0])
 
-    cdef int replace(self, intp p, intp length, intp twin) except -1 nogil:
-        """Make series p the start of the mean. `twin` is a series that already is, or -1."""
+    cdef int replace(self, intp p, intp length, intp mean_length, intp twin) except -1 nogil:
+        """Make series p the mean, cut to `length` before its last sample.
+
+        `twin` is a series that already is the same, or -1.
+        """
         cdef intp q, channels = self.values.shape[2]
         cdef const double[:, ::1] features
         memcpy(&self.values[p, 0, 0], &self.mean[0, 0], length * channels * sizeof(double))
+        if length > 1:
+            for q in range(channels):
+                self.values[p, length - 1, q] = self.mean[mean_length - 1, q]
         self.lengths[p] = length
         self.changed[p] = self.clock
         self.clock += 1
@@ -165,8 +172,8 @@ cdef class FarthestPairs:
             self.aligner.path(0), self.series(p), self.series(q), 0.5, self.round_up,
             &self.mean[0, 0], longer,
         )
-        self.replace(p, shorter, -1)
-        self.replace(q, longer, p if longer == shorter else -1)
+        self.replace(p, shorter, longer, -1)
+        self.replace(q, longer, longer, p if longer == shorter else -1)
         return self.find_leader()
 
     def largest(self):

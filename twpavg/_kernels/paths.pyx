@@ -75,7 +75,8 @@ cdef void blend(
     """Average a pair in time and in value, giving y the weight `share` and x the rest.
 
     Sample t of the mean is read where the weighted mean of the path's two times is t, or at the
-    path's end. With `round_up`, times between samples are rounded up, as in Equation 10.
+    path's end, which the last sample always is. With `round_up` it is Equation 10: times between
+    samples are rounded up, and a length that was rounded down cuts the end off.
     """
     cdef intp t, c, channels = x.channels
     cdef const intp* point = path.points
@@ -83,6 +84,9 @@ cdef void blend(
     cdef const intp* end = path.points + 2 * (path.length - 1)
     cdef double time = 0, previous = 0, time_x, time_y, a, b
     for t in range(length):
+        if 0 < t == length - 1 and not round_up:
+            point = end
+            time = t
         while time < t and point < end:
             before = point
             point += 2
