@@ -17,6 +17,7 @@ from twpavg.baselines import DBABarycenter, NLAAFBarycenter, PSABarycenter
 ESTIMATORS = [
     TWPBarycenter(),
     TWPBarycenter("tree", output="both"),
+    TWPBarycenter("robust"),
     distributed.TWPBarycenter("tree"),
     TWPKMeans(),
     TWPNearestCentroid(),
@@ -70,7 +71,8 @@ def test_width_checks_fail_only_because_lengths_are_free(estimator, monkeypatch)
     monkeypatch.setattr(TimeSeriesEstimator, "_check_new_data", demand_one_length)
     name = type(estimator).__name__
     estimator_checks.check_transformer_general(name, estimator)
-    estimator_checks.check_estimators_partial_fit_n_features(name, estimator)
+    if hasattr(estimator, "partial_fit"):
+        estimator_checks.check_estimators_partial_fit_n_features(name, estimator)
     if isinstance(estimator, TWPNearestCentroid):
         estimator_checks.check_classifiers_train(name, estimator)
 
@@ -134,6 +136,8 @@ def test_fitted_state_is_plain(rng, estimator):
     def plain(value):
         if type(value) in (list, tuple):
             return all(map(plain, value))
+        if type(value) is dict:
+            return plain([*value, *value.values()])
         return type(value) in (np.ndarray, int, float, str)
 
     model = clone(estimator).fit(bumps(rng, 6), [0, 1] * 3)

@@ -3,19 +3,45 @@
 import warnings
 from typing import TYPE_CHECKING, Any, Self
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import issparse
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
 
+from ._data.numbers import as_numbers
 from ._data.series import Dataset, Floats
 from ._data.validation import check_dataset, check_weights
 from ._estimators.barycenter import BaseBarycenter
+from ._estimators.robust import robust_attributes, stored_centre, stored_scale
+from ._registration.template import Template
 from ._utils.parallel import Runner
 from ._utils.parameters import check_names
+from .alignment.plan import AlignmentPlan
+from .alignment.tuning import contour_options, needs_smoothing
 from .averaging import stream
 from .averaging.greedy import require_distances
-from .averaging.methods import DEFAULT_TOL, Average, AveragingSettings, average_series
+from .averaging.methods import (
+    DEFAULT_TOL,
+    VALUE_METHODS,
+    Average,
+    AveragingSettings,
+    average_series,
+)
+from .averaging.order import sample_of
+from .averaging.outliers import DEFAULT_THRESHOLD
+from .averaging.raw import looks_raw, warn_of_raw_data
+from .averaging.robust import robust_mean
 from .averaging.tree import PartialMean, tree_mean
+
+
+class _Unavailable(ValueError, AttributeError):
+    """A parameter rules out a method, which `hasattr` then does not find."""
+
+
+def _is_robust(method: Any) -> bool:
+    return isinstance(method, str) and method == "robust"
 
 
 class TWPBarycenter(BaseBarycenter):
@@ -23,11 +49,14 @@ class TWPBarycenter(BaseBarycenter):
 
     Parameters
     ----------
-    method : {"auto", "greedy", "tree", "paper"}, default="auto"
+    method : {"auto", "robust", "greedy", "tree", "paper"}, default="auto"
+        ``"robust"`` is for raw data: it aligns by contour, so that level, gain and noise are not
+        taken for timing, and leaves out series that misfit. The others compare values.
         ``"greedy"`` replaces the farthest pair by its mean until all are close (Algorithm 3),
         with :doc:`corrections </method>`. ``"paper"`` is Algorithm 3 as printed. Both hold an
         n by n matrix. ``"tree"`` merges pairs up a tree, in n - 1 alignments, and takes weights.
-        ``"auto"`` is ``"greedy"``, or ``"tree"`` above 1,000 series or with weights.
+        ``"auto"`` is ``"greedy"``, or ``"tree"`` above 1,000 series or with weights. It warns if
+        the series' levels or gains differ much; naming a method turns that off.
     tol : float, default=0.01
         ``"greedy"`` stops when the largest squared distance between two series is at most `tol`
         times the smaller of its first value and the series' mean sum of squares about each
@@ -38,10 +67,14 @@ class TWPBarycenter(BaseBarycenter):
     refine : int, default=0
         The most steps that then lower the DTW sum of squares, as DBA does. They make a better
         prototype for DTW matching, but fit noise, so the mean's shape is less true.
+    outlier_threshold : float or None, default=3.5
+        ``"robust"`` leaves out the series whose `outlier_scores` are higher. None keeps all, and
+        so does a set of fewer than five.
     output : {"aligned", "phase", "both", "distances"}, default="aligned"
         What `transform` returns.
     metric_params : dict, optional
-        The :doc:`alignment options </alignment>`.
+        The :doc:`alignment options </alignment>`. Under ``"robust"``, they replace these one by
+        one: ``descriptor="contour", local_cost="sqeuclidean", warp_penalty=0.25``.
     n_jobs : int, optional
         Threads, with joblib's meaning. They do not change the result.
     verbose : int, default=0
@@ -58,13 +91,20 @@ class TWPBarycenter(BaseBarycenter):
     amplitude_std_ : ndarray of shape (length, channels)
         The root mean square deviation of the aligned series from the barycenter. Not set by
         `partial_fit`.
+    outliers_ : ndarray of bool, of shape (n,)
+        The series that are in neither the barycenter nor the spreads. All False unless the method
+        is ``"robust"``. After `partial_fit`, it covers the last chunk.
+    metric_params_ : dict
+        The alignment options that were used, with the chosen `smoothing`.
+    channel_weights_ : ndarray of shape (channels,)
+        Each channel's say in the alignment, from 0 for pure noise to 1. Only ``"robust"`` sets it.
     method_ : str
         The method that ran.
     n_iter_ : int
         The pair means taken. The tree counts one for each series but the first.
     convergence_ : ndarray of shape (steps + 1,)
         The largest distance at the start and after each step, in the units of `tol`. Empty for
-        the tree.
+        the tree and the robust mean.
     n_features_in_ : int
         The length of the longest series seen.
     n_channels_in_ : int
@@ -90,6 +130,8 @@ class TWPBarycenter(BaseBarycenter):
     array([1., 3.])
     """
 
+    outliers_: NDArray[np.bool_]
+    method_: str
     _partial_means_: list[tuple[Floats, float, float, int]]
 
     def __init__(
@@ -99,6 +141,7 @@ class TWPBarycenter(BaseBarycenter):
         tol: float = DEFAULT_TOL,
         max_iter: int | None = None,
         refine: int = 0,
+        outlier_threshold: float | None = DEFAULT_THRESHOLD,
         output: str = "aligned",
         metric_params: dict[str, Any] | None = None,
         n_jobs: int | None = None,
@@ -108,6 +151,7 @@ class TWPBarycenter(BaseBarycenter):
         self.tol = tol
         self.max_iter = max_iter
         self.refine = refine
+        self.outlier_threshold = outlier_threshold
         self.output = output
         self.metric_params = metric_params
         self.n_jobs = n_jobs
@@ -124,24 +168,33 @@ class TWPBarycenter(BaseBarycenter):
         y : None
             Ignored.
         sample_weight : array-like of shape (n,), optional
-            Each series' weight in the times, the values and the spreads. It needs the tree.
+            Each series' weight in the times, the values and the spreads. It needs the tree or
+            the robust mean. A series of weight 0 is not judged, and is no outlier.
 
         Returns
         -------
         self
         """
-        average, data, weights = self._average(X, sample_weight)
-        self._finish_fit(
-            average.mean.values, data, weights, **self._attributes(average, [average.mean])
-        )
+        settings, runner, data, weights = self._prepare(X, sample_weight)
+        if settings.method == "robust":
+            attributes = self._robust_attributes(data, weights, settings, runner)
+            self._set_fitted(
+                _counted(data, weights)[0].lengths.max(), data.n_channels, data.names, **attributes
+            )
+            return self
+        n_rows, (data, weights) = len(data), _counted(data, weights)
+        average, options = self._average(data, weights, settings, runner)
+        attributes = self._attributes(average, [average.mean], n_rows)
+        self._finish_fit(average.mean.values, data, options, weights, **attributes)
         return self
 
+    @available_if(lambda self: not _is_robust(self.method))
     def partial_fit(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Add a chunk of series to the barycenter, with the tree.
 
         It goes on from any earlier `fit` or `partial_fit`, in memory that grows with the logarithm
         of the series seen. The spreads need a second pass over all of them, so they are removed;
-        :doc:`/large-data` shows how to get them.
+        :doc:`/large-data` shows how to get them. The robust mean has no `partial_fit`.
 
         Parameters
         ----------
@@ -150,7 +203,8 @@ class TWPBarycenter(BaseBarycenter):
         y : None
             Ignored.
         sample_weight : array-like of shape (n,), optional
-            Each series' weight, on one scale for all chunks; by default 1.
+            Each series' weight, on one scale for all chunks; by default 1. A later chunk whose
+            weights are all 0 changes nothing.
 
         Returns
         -------
@@ -163,8 +217,16 @@ class TWPBarycenter(BaseBarycenter):
                 f"refine=0; got method={self.method!r} and refine={self.refine}."
             )
         stack = [PartialMean(*mean) for mean in getattr(self, "_partial_means_", [])]
-        data, weights = _weighted(self._check_new_data(X) if stack else X, sample_weight)
-        plan = settings.plan
+        data = self._check_new_data(X) if stack else check_dataset(X)
+        if stack and _all_zero(sample_weight, len(data)):
+            return self
+        n_rows, (data, weights) = len(data), _counted(data, _weights(sample_weight, data))
+        options = dict(self.metric_params or {})
+        if stack and needs_smoothing(options):  # all chunks are described alike
+            options["smoothing"] = self.metric_params_.get("smoothing")
+        else:
+            options = self._chosen_options(lambda: sample_of(data, weights, runner))
+        plan = settings.with_options(options).plan
         plan.check_joinable(data, data)
         if stack:
             plan.check_joinable(Dataset.of_one(self.barycenter_), data)
@@ -175,22 +237,80 @@ class TWPBarycenter(BaseBarycenter):
             data.n_channels,
             data.names,
             barycenter_=average.mean.values,
-            **self._attributes(average, stack),
+            metric_params_=options,
+            **self._attributes(average, stack, n_rows),
         )
         return self
 
+    def outlier_scores(self, X: Any) -> Floats:
+        """Tell how badly each series fits the robust mean, on the scale of `outlier_threshold`.
+
+        A score is in robust standard deviations above the misfit of the median fitted series. Only
+        shape counts: level, gain, slow drift and timing do not.
+
+        Parameters
+        ----------
+        X : data set of n series
+            Of any lengths. They need not be the fitted ones.
+
+        Returns
+        -------
+        scores : ndarray of shape (n,)
+        """
+        check_is_fitted(self)
+        if self.method_ != "robust":
+            raise ValueError(
+                f"Only method='robust' scores outliers, and this fit was by {self.method_!r}."
+            )
+        return stored_scale(self).scores(self._columns(X, "misfit")[0][:, 0])
+
+    def _outliers_among(self, data: Dataset) -> NDArray[np.bool_]:
+        if self.method_ != "robust" or (threshold := stored_scale(self).threshold) == np.inf:
+            return super()._outliers_among(data)
+        return self.outlier_scores(data) > threshold
+
+    def _fitted_alignment(self) -> tuple[AlignmentPlan, Template | None]:
+        if self.method_ != "robust":
+            return super()._fitted_alignment()
+        centre = stored_centre(self)
+        return centre.plan, centre.template
+
+    def _upgraded(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        n_series = sum(mean[3] for mean in state["_partial_means_"])
+        return {"outliers_": np.zeros(n_series, dtype=bool), **super()._upgraded(state, version)}
+
     def _settings(self) -> tuple[AveragingSettings, Runner]:
         plan, runner = self._shared_parameters()
-        return AveragingSettings.checked(
-            plan, self.method, self.tol, self.max_iter, self.refine
-        ), runner
+        settings = AveragingSettings.checked(
+            plan, self.method, self.tol, self.max_iter, self.refine, (*VALUE_METHODS, "robust")
+        )
+        return settings.with_threshold(self.outlier_threshold), runner
 
-    def _average(self, X: Any, sample_weight: Any) -> tuple[Average, Dataset, Floats | None]:
+    def _prepare(
+        self, X: Any, sample_weight: Any
+    ) -> tuple[AveragingSettings, Runner, Dataset, Floats | None]:
+        """Check the parameters, the data and its weights."""
         settings, runner = self._settings()
         if settings.method in ("greedy", "paper") and _has_rows(X):
             require_distances(len(X))  # before validation, which reads every value
-        data, weights = _weighted(X, sample_weight)
-        average = average_series(data, weights, settings, runner)
+        data = check_dataset(X)
+        return settings, runner, data, _weights(sample_weight, data)
+
+    def _robust_attributes(
+        self, data: Dataset, weights: Floats | None, settings: AveragingSettings, runner: Runner
+    ) -> dict[str, Any]:
+        options = contour_options(self.metric_params)
+        mean = robust_mean(*_counted(data, weights), options, settings.outlier_threshold, runner)
+        return robust_attributes(mean, weights, runner.verbose)
+
+    def _average(
+        self, data: Dataset, weights: Floats | None, settings: AveragingSettings, runner: Runner
+    ) -> tuple[Average, dict[str, Any]]:
+        """Average by a method that compares values. The options that it used come too."""
+        options = self._chosen_options(lambda: sample_of(data, weights, runner))
+        average = average_series(data, weights, settings.with_options(options), runner)
+        if settings.warns_of_raw_data and looks_raw(data):
+            warn_of_raw_data()
         if not average.converged:
             warnings.warn(
                 f"After {average.n_iter} steps the largest distance is "
@@ -199,20 +319,26 @@ class TWPBarycenter(BaseBarycenter):
                 ConvergenceWarning,
                 stacklevel=3,
             )
-        return average, data, weights
+        return average, options
 
     @staticmethod
-    def _attributes(average: Average, stack: list[PartialMean]) -> dict[str, Any]:
+    def _attributes(average: Average, stack: list[PartialMean], n_rows: int) -> dict[str, Any]:
         return {
             "method_": average.method,
             "n_iter_": average.n_iter,
             "convergence_": average.convergence,
+            "outliers_": np.zeros(n_rows, dtype=bool),
             "_partial_means_": [(mean.values.copy(), *mean[1:]) for mean in stack],
         }
 
     if not TYPE_CHECKING:  # which would otherwise accept any attribute
 
         def __getattr__(self, name: str) -> Any:
+            if name == "partial_fit":
+                raise _Unavailable(
+                    "partial_fit sees each series once, and method='robust' needs several passes. "
+                    "Use fit, which takes a memory map, or twpavg.distributed.TWPBarycenter."
+                )
             if name in ("phase_std_", "amplitude_std_") and "barycenter_" in vars(self):
                 raise AttributeError(
                     f"partial_fit does not set {name}, which needs a second pass over the data. "
@@ -246,8 +372,14 @@ def twp_barycenter(X: Any, *, sample_weight: ArrayLike | None = None, **params: 
     >>> twp_barycenter([[0, 4, 0, 0, 0], [0, 0, 0, 6, 0]]).ravel()
     array([0., 0., 5., 0., 0.])
     """
-    check_names(params, _PARAMETER_NAMES)
-    return TWPBarycenter(**params)._average(X, sample_weight)[0].mean.values
+    if "weights" in params:
+        raise TypeError("Unknown option 'weights'. Pass the series' weights as sample_weight.")
+    check_names(params, ("sample_weight", *_PARAMETER_NAMES))
+    model = TWPBarycenter(**params)
+    settings, runner, data, weights = model._prepare(X, sample_weight)
+    if settings.method == "robust":
+        return model._robust_attributes(data, weights, settings, runner)["barycenter_"]
+    return model._average(*_counted(data, weights), settings, runner)[0].mean.values
 
 
 _PARAMETER_NAMES = tuple(TWPBarycenter().get_params())
@@ -258,10 +390,17 @@ def _has_rows(X: Any) -> bool:
     return len(getattr(X, "shape", ())) > 1 and not issparse(X)
 
 
-def _weighted(X: Any, sample_weight: Any) -> tuple[Dataset, Floats | None]:
-    """Validate the data and its weights, and leave out the series of weight 0."""
-    data = check_dataset(X)
+def _weights(sample_weight: Any, data: Dataset) -> Floats | None:
+    return None if sample_weight is None else check_weights(sample_weight, len(data))
+
+
+def _all_zero(sample_weight: Any, n_series: int) -> bool:
     if sample_weight is None:
-        return data, None
-    weights = check_weights(sample_weight, len(data))
-    return data[weights > 0], weights[weights > 0]
+        return False
+    weights = as_numbers(sample_weight, "sample_weight")
+    return weights.shape == (n_series,) and not weights.any()
+
+
+def _counted(data: Dataset, weights: Floats | None) -> tuple[Dataset, Floats | None]:
+    """Leave out the series of weight 0."""
+    return (data, None) if weights is None else (data[weights > 0], weights[weights > 0])

@@ -1,4 +1,4 @@
-"""With unequal lengths, a mean starts and ends at the means of the series' first and last samples."""
+"""Whatever the lengths, a mean starts and ends at the means of the first and last samples."""
 
 import dask.array as da
 import numpy as np

@@ -1,5 +1,7 @@
 """What the barycenter estimators share: all that follows once `barycenter_` is found."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,12 @@ from sklearn.utils.validation import check_is_fitted
 from .._data.series import Dataset, Floats
 from .._registration.columns import OUTPUTS, column_names, series_columns
 from .._registration.spreads import spreads
+from .._registration.template import Template
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice
 from ..alignment.options import DEFAULT_PLAN, check_options
 from ..alignment.plan import AlignmentPlan
+from ..alignment.tuning import needs_smoothing, tuned
 from .base import TimeSeriesTransformer
 
 
@@ -27,15 +31,39 @@ class BaseBarycenter(TimeSeriesTransformer):
     barycenter_: Floats
     phase_std_: Floats
     amplitude_std_: Floats
+    metric_params_: dict[str, Any]
 
     def _shared_parameters(self) -> tuple[AlignmentPlan, Runner]:
         check_choice(self.output, "output", OUTPUTS)
-        return check_options(self.metric_params), Runner.checked(self.n_jobs, self.verbose)
+        plan = check_options(self.metric_params).for_means()
+        return plan, Runner.checked(self.n_jobs, self.verbose)
+
+    def _chosen_options(self, sample: Callable[[], tuple[Dataset, Floats]]) -> dict[str, Any]:
+        """Give `metric_params`, with the smoothing chosen on a sample if they leave it open."""
+        options = dict(self.metric_params or {})
+        return tuned(options, *sample())[0] if needs_smoothing(options) else options
+
+    def _fitted_alignment(self) -> tuple[AlignmentPlan, Template | None]:
+        """Tell how a fitted estimator aligns: as `metric_params` now say, if it has no template."""
+        check_options(self.metric_params)
+        options = dict(self.metric_params or {})
+        if needs_smoothing(options):
+            options["smoothing"] = self.metric_params_.get("smoothing")
+        return check_options(options).for_means(), None
+
+    def _upgraded(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        return {"metric_params_": dict(state["metric_params"] or {}), **state}
 
     def _finish_fit(
-        self, barycenter: Floats, data: Dataset, weights: Floats | None = None, **attributes: Any
+        self,
+        barycenter: Floats,
+        data: Dataset,
+        options: dict[str, Any],
+        weights: Floats | None = None,
+        **attributes: Any,
     ) -> None:
-        phase_std, amplitude_std = spreads(barycenter, data, weights, *self._shared_parameters())
+        plan, runner = check_options(options).for_means(), self._shared_parameters()[1]
+        phase_std, amplitude_std = spreads(barycenter, data, weights, plan, runner)
         self._set_fitted(
             data.lengths.max(),
             data.n_channels,
@@ -43,6 +71,7 @@ class BaseBarycenter(TimeSeriesTransformer):
             barycenter_=barycenter,
             phase_std_=phase_std,
             amplitude_std_=amplitude_std,
+            metric_params_=options,
             **attributes,
         )
 
@@ -58,8 +87,9 @@ class BaseBarycenter(TimeSeriesTransformer):
         -------
         times : ndarray of shape (n, length)
             In samples; no row ever falls. Where several samples meet one, it is their mean time.
+            The robust mean's warps are smooth, and run between samples.
         """
-        return self._columns(X, "times", check_options(self.metric_params))[0]
+        return self._columns(X, "times")[0]
 
     def transform(self, X: Any) -> Floats:
         """Describe each series against the barycenter, as `output` says.
@@ -81,17 +111,32 @@ class BaseBarycenter(TimeSeriesTransformer):
 
             ``"distances"``: the Phase, TAM and DTW distance, of shape (n, 3).
         """
-        columns, has_channel_axis = self._columns(X, self.output, check_options(self.metric_params))
+        columns, has_channel_axis = self._columns(X, self.output)
         if self.output == "aligned" and has_channel_axis and not self._gives_frames():
             return columns.reshape(len(columns), *self.barycenter_.shape)
         return columns
 
-    def _columns(self, X: Any, output: str, plan: AlignmentPlan) -> tuple[Any, bool]:
+    def _columns(self, X: Any, output: str) -> tuple[Any, bool]:
         """Give `series_columns` of the data, and whether the data had a channel axis."""
         _, runner = self._shared_parameters()
         data = self._check_new_data(X)
-        columns = series_columns(self.barycenter_, data, output, plan, runner)
-        return columns, data.has_channel_axis
+        return self._column_function(output, runner)(data), data.has_channel_axis
+
+    def _column_function(self, output: str, runner: Runner) -> Callable[[Dataset], Floats]:
+        is_score = output == "phase_distance"
+        plan, template = (DEFAULT_PLAN, None) if is_score else self._fitted_alignment()
+        return partial(
+            series_columns,
+            self.barycenter_,
+            output=output,
+            plan=plan,
+            runner=runner,
+            template=template,
+        )
+
+    def _outliers_among(self, data: Dataset) -> NDArray[np.bool_]:
+        """Tell which of these series the fit would have left out."""
+        return np.zeros(len(data), dtype=bool)
 
     def _gives_frames(self) -> bool:
         """Tell whether `set_output` will put the result in a data frame, which has two axes."""
@@ -116,7 +161,7 @@ class BaseBarycenter(TimeSeriesTransformer):
         score : float
             Higher is better.
         """
-        distances, _ = self._columns(X, "phase_distance", DEFAULT_PLAN)
+        distances, _ = self._columns(X, "phase_distance")
         return -float((distances**2).mean())
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[Any]:

@@ -9,6 +9,7 @@ from .._utils.parallel import Runner
 from ..alignment.plan import AlignmentPlan
 from ..metrics.matrix import measure_matrix
 from .blocks import Block, sum_blocks
+from .template import Template
 
 OUTPUTS = ("aligned", "phase", "both", "distances")
 
@@ -29,13 +30,23 @@ def column_names(output: str, length: int, n_channels: int) -> list[str]:
 def n_columns(output: str, length: int, n_channels: int) -> int:
     """Count the columns that `series_columns` gives."""
     widths = {"aligned": n_channels, "phase": 1, "times": 1, "both": n_channels + 1}
+    if output == "misfit":
+        return 1
     return len(_MEASURES[output]) if output in _MEASURES else length * widths[output]
 
 
 def series_columns(
-    barycenter: Floats, data: Dataset, output: str, plan: AlignmentPlan, runner: Runner
+    barycenter: Floats,
+    data: Dataset,
+    output: str,
+    plan: AlignmentPlan,
+    runner: Runner,
+    template: Template | None = None,
 ) -> Floats:
-    """Give a flat row for each series: one of `OUTPUTS`, its "times" or its "phase_distance"."""
+    """Give a flat row for each series: one of `OUTPUTS`, or one of three more.
+
+    Those are its "times", its "phase_distance", and its "misfit" with the template.
+    """
     if output in _MEASURES:
         centre = Dataset.of_one(barycenter)
         return measure_matrix(centre, data, _MEASURES[output], plan, runner)[0]
@@ -49,6 +60,9 @@ def series_columns(
     columns = np.empty((len(data), width))
 
     def fill(block: Block) -> int:
+        if output == "misfit":
+            columns[block.rows, 0] = block.register()[1]
+            return 0
         _, times, values = block.warp()
         if output in ("aligned", "both"):
             columns[block.rows, : barycenter.size] = values.reshape(len(values), -1)
@@ -58,5 +72,5 @@ def series_columns(
             )
         return 0
 
-    sum_blocks(fill, barycenter, data, plan, runner, "Aligning")
+    sum_blocks(fill, template or barycenter, data, plan, runner, "Aligning")
     return columns

@@ -12,6 +12,7 @@ from .._data.series import Dataset, Floats, Packed
 from .._data.validation import LARGEST
 from .._utils.memory import require_memory
 from .._utils.parameters import check_choice, check_integer
+from .contour import Contour
 
 Descriptor = Callable[[Floats, str], Floats]
 """From a series and its name in errors, to a C-ordered row of features for each sample."""
@@ -22,16 +23,22 @@ DEFAULT_REACH = 15
 def check_descriptor(descriptor: Any, reach: Any, smoothing: float | None) -> Descriptor | None:
     """Read `descriptor` and its options. None means that the values themselves are compared."""
     if not callable(descriptor):
-        check_choice(descriptor, "descriptor", (None, "derivative", "shape"), also="a function")
-    if smoothing is not None and descriptor != "contour":
-        raise ValueError(f"smoothing applies only to descriptor='contour', not to {descriptor!r}.")
+        check_choice(
+            descriptor, "descriptor", (None, "contour", "derivative", "shape"), also="a function"
+        )
+    if smoothing is not None and (descriptor not in (None, "contour") or reach is not None):
+        other = "shape" if descriptor is None else descriptor
+        raise ValueError(f"smoothing applies only to descriptor='contour', not to {other!r}.")
     if reach is not None:
         if descriptor not in (None, "shape"):
             raise ValueError(f"reach applies only to descriptor='shape', not to {descriptor!r}.")
         return partial(_shape, check_integer(reach, "reach", at_least=0))
+    if smoothing is not None:
+        return Contour(smoothing)
     if callable(descriptor):
         return partial(_call, descriptor)
     named: dict[str, Descriptor] = {
+        "contour": Contour(),
         "derivative": _derivative,
         "shape": partial(_shape, DEFAULT_REACH),
     }
@@ -74,11 +81,28 @@ def _call(function: Callable[[Floats], Any], series: Floats, name: str) -> Float
 
 def features_of(data: Dataset, descriptor: Descriptor, like: Packed | None = None) -> Packed:
     """Give the features of each series. They must be comparable with `like`."""
-    each = [descriptor(x, data.label(k)) for k, x in enumerate(data.load().to_list())]
-    width = (each[0] if like is None else like.values).shape[1]
-    for features in each:
-        check_widths(features.shape[1], width)
-    return Packed.from_list(each)
+    series = data.load()
+    if isinstance(descriptor, Contour):
+        require_features(data, 2 * data.n_channels)
+        return descriptor.of_all(series)
+    first = descriptor(series.series(0), data.label(0))
+    width = (first if like is None else like.values).shape[1]
+    require_features(data, width)
+    features = Packed.empty(series.lengths, width)
+    for k in range(len(data)):
+        described = descriptor(series.series(k), data.label(k)) if k else first
+        check_widths(described.shape[1], width)
+        features.series(k)[:] = described
+    return features
+
+
+def require_features(data: Dataset, width: int, n_copies: int = 1) -> None:
+    """Refuse a set whose features cannot be held."""
+    require_memory(
+        n_copies * width * int(data.lengths.sum()),
+        f"Describing {len(data):,} series by {width:,} features a sample",
+        "Use a narrower descriptor, such as a lower reach, or fewer series at a time.",
+    )
 
 
 def check_widths(width: int, other: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,15 @@ class AlignmentPlan:
     table: Table | None
     symmetric_pattern: bool
     descriptor: Descriptor | None
+    mends_band: bool = False
+
+    def for_means(self) -> "AlignmentPlan":
+        """Give the plan for series and their means, whose lengths no caller chose.
+
+        Rounding can cut an Itakura band in two although the slope allows the lengths' ratio, as
+        for 4 and 5 under a slope of 1.5. This plan then adds the straight line to the band.
+        """
+        return self if self.band.slope is None else replace(self, mends_band=True)
 
     @property
     def symmetric(self) -> bool:

@@ -12,7 +12,7 @@ from .._kernels import sets
 from .._kernels.farthest import FarthestPairs
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
-from ..alignment.descriptors import check_widths
+from ..alignment.descriptors import check_widths, require_features
 from ..alignment.plan import AlignmentPlan
 
 STEPS_PER_SERIES = 50
@@ -57,7 +57,10 @@ def greedy_mean(
     scale = safe_scale(values)
     unit = _mean_sum_of_squares(values * scale, lengths, corrections.centre_threshold)
     descriptor = plan.descriptor
-    features = values if descriptor is None else plan.features(data).to_padded(0)
+    features = values
+    if descriptor is not None:
+        require_features(data, plan.features(data[:1]).values.shape[1], n_copies=2)
+        features = plan.features(data).to_padded(0)
 
     def features_of(mean: Floats) -> Floats:
         assert descriptor is not None
@@ -82,7 +85,7 @@ def greedy_mean(
         convergence = _converge(pairs, unit or 1.0, tol, steps, runner)
 
     length = int(lengths.mean() + 0.5) if corrections.keep_lengths else lengths.min()
-    return _pointwise_mean(values, lengths, length), convergence
+    return _pointwise_mean(values, lengths, length, corrections.keep_lengths), convergence
 
 
 def _converge(
@@ -105,9 +108,11 @@ def _mean_sum_of_squares(values: Floats, lengths: Indices, centred: bool) -> flo
     return float(np.square(samples, out=samples).sum() / len(values))
 
 
-def _pointwise_mean(values: Floats, lengths: Indices, length: int) -> Floats:
+def _pointwise_mean(values: Floats, lengths: Indices, length: int, keep_ends: bool) -> Floats:
     """Average the first `length` samples. A shorter series holds its last value."""
     times = np.minimum(np.arange(length), lengths[:, None] - 1)
+    if keep_ends and length > 1:
+        times[:, -1] = lengths - 1
     held = values[np.arange(len(values))[:, None], times]
     # The clip undoes rounding, so that copies give themselves.
     return np.clip(held.mean(axis=0), held.min(axis=0), held.max(axis=0))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,11 @@ import numpy as np
 from .._data.series import Dataset, Floats
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice, check_integer, check_real
+from .._utils.warn import warn
+from ..alignment.options import check_options
 from ..alignment.plan import AlignmentPlan
 from .greedy import AS_PRINTED, CORRECTED, greedy_mean
+from .outliers import DEFAULT_THRESHOLD
 from .refine import refined_mean
 from .tree import PartialMean, tree_mean
 
@@ -19,6 +23,9 @@ GREEDY_UP_TO = 1000
 """The most series for which "auto" means "greedy"."""
 
 DEFAULT_TOL = 0.01
+
+VALUE_METHODS = ("auto", "greedy", "tree", "paper")
+"""What `average_series` takes. "robust" has options and results of its own, in `robust.py`."""
 
 
 class Average(NamedTuple):
@@ -45,19 +52,55 @@ class AveragingSettings:
     tol: float
     max_iter: int | None
     refine: int
+    outlier_threshold: float | None = DEFAULT_THRESHOLD
 
     @classmethod
     def checked(
-        cls, plan: AlignmentPlan, method: Any, tol: Any, max_iter: Any, refine: Any
+        cls,
+        plan: AlignmentPlan,
+        method: Any,
+        tol: Any,
+        max_iter: Any,
+        refine: Any,
+        methods: tuple[str, ...] = VALUE_METHODS,
     ) -> AveragingSettings:
         """Read the public parameters."""
         return cls(
-            plan,
-            check_choice(method, "method", ("auto", "greedy", "tree", "paper")),
+            plan.for_means(),
+            check_choice(method, "method", methods),
             check_real(tol, "tol", at_least=0),
             None if max_iter is None else check_integer(max_iter, "max_iter", at_least=0),
             check_integer(refine, "refine", at_least=0),
         )
+
+    def with_threshold(self, threshold: Any) -> AveragingSettings:
+        """Read `outlier_threshold`, and refuse what the method cannot honour."""
+        if threshold is not None:
+            threshold = check_real(threshold, "outlier_threshold", at_least=0)
+        if self.method == "robust":
+            unused = {"tol": DEFAULT_TOL, "max_iter": None, "refine": 0}
+            for name, default in unused.items():
+                if getattr(self, name) != default:
+                    raise ValueError(
+                        f"method='robust' aligns each series once, so it takes no {name}. Leave "
+                        f"it at {default}, or use another method."
+                    )
+        elif threshold not in (None, DEFAULT_THRESHOLD):
+            warn(
+                f"outlier_threshold does not apply: method={self.method!r} keeps every series. "
+                "Use method='robust'.",
+                "outlier_threshold",
+            )
+        return replace(self, outlier_threshold=threshold)
+
+    def with_options(self, options: Mapping[str, Any]) -> AveragingSettings:
+        """Give these settings under other alignment options."""
+        return replace(self, plan=check_options(options).for_means())
+
+    @property
+    def warns_of_raw_data(self) -> bool:
+        """Whether the user has left both the method and what is compared to their defaults."""
+        return self.method == "auto" and self.plan.descriptor is None
 
     def method_for(self, n_series: int, weighted: bool) -> str:
         """Name the method that runs on such a set."""

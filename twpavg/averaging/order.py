@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from .._data.series import Dataset, Floats
+from .._data.series import Dataset, Floats, Indices
 from .._kernels import sets
 from .._utils.parallel import Runner
+
+SAMPLE_SIZE = 128
+"""The most series that `representatives` picks. More make a centre no better."""
 
 
 def order_by_content(
@@ -14,6 +17,13 @@ def order_by_content(
 
     Copies become one series with their summed weight.
     """
+    return distinct_in_order(data, weights, runner)[:2]
+
+
+def distinct_in_order(
+    data: Dataset, weights: Floats | None, runner: Runner
+) -> tuple[Dataset, Floats, Indices]:
+    """Give what `order_by_content` gives, and the place there of each series of `data`."""
     weights = np.ones(len(data)) if weights is None else weights
     parts = data.slices(-(-len(data) // runner.n_threads))
     centres = runner.quiet.map(lambda rows: data[rows].summary().centres, parts, "Sorting")
@@ -26,4 +36,24 @@ def order_by_content(
         ranks[tied] = sets.canonical_ranks(data[tied].load())
     order = np.lexsort((weights, ranks, groups))
     firsts = np.flatnonzero(np.diff(groups[order], prepend=-1) | np.diff(ranks[order], prepend=-1))
-    return data[order[firsts]], np.add.reduceat(weights[order], firsts)
+    places = np.empty(len(data), dtype=np.intp)
+    places[order] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(data)))
+    return data[order[firsts]], np.add.reduceat(weights[order], firsts), places
+
+
+def representatives(weights: Floats) -> tuple[Indices, Floats]:
+    """Pick from sorted series at even steps of their weight. Give the rows and their weights."""
+    if len(weights) <= SAMPLE_SIZE:
+        return np.arange(len(weights)), weights
+    below = np.cumsum(weights / weights.sum())
+    # Just past the middle of each step, so that rounding does not choose between two series.
+    picks = np.searchsorted(below, (np.arange(SAMPLE_SIZE) + 0.500001) / SAMPLE_SIZE)
+    rows, counts = np.unique(picks, return_counts=True)
+    return rows, counts.astype(np.float64)
+
+
+def sample_of(data: Dataset, weights: Floats | None, runner: Runner) -> tuple[Dataset, Floats]:
+    """Give a few series that stand for a set, whatever its order, and their weights."""
+    data, weights = order_by_content(data, weights, runner)
+    rows, counts = representatives(weights)
+    return data[rows], counts

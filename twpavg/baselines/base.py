@@ -6,7 +6,9 @@ from .._data.series import Dataset, Floats
 from .._data.validation import check_dataset
 from .._estimators.barycenter import BaseBarycenter
 from .._utils.parallel import Runner
+from ..alignment.options import check_options
 from ..alignment.plan import AlignmentPlan
+from ..averaging.order import sample_of
 
 _PARAMETERS = """
     output : {"aligned", "phase", "both", "distances"}, default="aligned"
@@ -20,7 +22,7 @@ _PARAMETERS = """
 
     Attributes
     ----------
-    barycenter_, phase_std_, amplitude_std_, n_features_in_, n_channels_in_
+    barycenter_, phase_std_, amplitude_std_, metric_params_, n_features_in_, n_channels_in_
         As in :class:`~twpavg.TWPBarycenter`.
 """
 
@@ -59,10 +61,12 @@ class Baseline(BaseBarycenter):
         -------
         self
         """
-        plan, runner = self._shared_parameters()
+        _, runner = self._shared_parameters()
         data = check_dataset(X)
+        options = self._chosen_options(lambda: sample_of(data, None, runner))
+        plan = check_options(options).for_means()
         plan.check_joinable(data, data)
-        self._finish_fit(self._average(data, plan, runner), data)
+        self._finish_fit(self._average(data, plan, runner), data, options)
         return self
 
     def _average(self, data: Dataset, plan: AlignmentPlan, runner: Runner) -> Floats:

@@ -1,6 +1,5 @@
 """The barycenter estimator for Dask arrays."""
 
-from functools import partial
 from typing import Any, Self
 
 import dask.array as da
@@ -10,19 +9,22 @@ from sklearn.utils.validation import check_is_fitted
 
 from .. import barycenter
 from .._data.validation import check_weights
-from .._registration.columns import n_columns, series_columns
-from ..alignment.plan import AlignmentPlan
+from .._estimators.robust import robust_attributes
+from .._registration.columns import n_columns
+from ..alignment.tuning import contour_options
 from ..averaging.methods import Average
+from ..averaging.raw import warn_of_raw_data
 from .chunks import by_series, map_rows
 from .reduction import average_chunks
+from .robust import robust_mean_of_chunks, sample_of_chunks
 
 
 class TWPBarycenter(barycenter.TWPBarycenter):
     """:class:`twpavg.TWPBarycenter` for Dask arrays, with the same parameters and attributes.
 
-    Given a Dask array of shape (n, length) or (n, length, channels), `transform` and
-    `warping_functions` are lazy, and `fit` and `score` compute on Dask's current scheduler.
-    Given any other data set, it is the plain estimator.
+    Given a Dask array of shape (n, length) or (n, length, channels), `transform`,
+    `warping_functions` and `outlier_scores` are lazy, and `fit` and `score` compute on Dask's
+    current scheduler. Given any other data set, it is the plain estimator.
 
     Examples
     --------
@@ -37,7 +39,8 @@ class TWPBarycenter(barycenter.TWPBarycenter):
     def fit(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Average each chunk where it is, and merge those means up a tree.
 
-        The spreads take a second pass, and `refine` one for each step and one more. Persist `X`
+        The spreads take a second pass, and `refine` one for each step and one more. The robust
+        mean takes five passes, and gives what it gives in memory, whatever the chunks. Persist `X`
         first if it is costly to compute and fits in the cluster.
 
         Parameters
@@ -57,28 +60,42 @@ class TWPBarycenter(barycenter.TWPBarycenter):
         if not isinstance(X, da.Array):
             return super().fit(X, y, sample_weight)
         settings, runner = self._settings()
-        if settings.method not in ("auto", "tree"):
-            raise ValueError(f"A Dask array needs method='tree' or 'auto', got {self.method!r}.")
+        if settings.method not in ("auto", "tree", "robust"):
+            raise ValueError(
+                f"A Dask array needs method='tree', 'robust' or 'auto', got {self.method!r}."
+            )
         X = by_series(X, "X")
+        n_channels = X.shape[2] if X.ndim == 3 else 1
         equal = np.broadcast_to(1.0, len(X))
         weights = equal if sample_weight is None else check_weights(sample_weight, len(X))
+        if settings.method == "robust":
+            options, threshold = contour_options(self.metric_params), settings.outlier_threshold
+            mean, longest = robust_mean_of_chunks(X, weights, options, threshold, runner)
+            attributes = robust_attributes(mean, weights, runner.verbose)
+            self._set_fitted(longest, n_channels, **attributes)
+            return self
+
+        options = self._chosen_options(lambda: sample_of_chunks(X, weights)[:2])
+        settings = settings.with_options(options)
         reduced, phase_std, amplitude_std = average_chunks(X, weights, settings, runner)
+        if settings.warns_of_raw_data and reduced.looks_raw:
+            warn_of_raw_data()
         self._set_fitted(
             reduced.longest,
-            reduced.mean.values.shape[1],
+            n_channels,
             barycenter_=reduced.mean.values,
             phase_std_=phase_std,
             amplitude_std_=amplitude_std,
-            **self._attributes(Average.of_tree(reduced.mean), [reduced.mean]),
+            metric_params_=options,
+            **self._attributes(Average.of_tree(reduced.mean), [reduced.mean], len(X)),
         )
         return self
 
-    def _columns(self, X: Any, output: str, plan: AlignmentPlan) -> tuple[Any, bool]:
+    def _columns(self, X: Any, output: str) -> tuple[Any, bool]:
         if not isinstance(X, da.Array):
-            return super()._columns(X, output, plan)
+            return super()._columns(X, output)
         check_is_fitted(self)
         X = by_series(X, "X")
         self._check_channels(X.shape[2] if X.ndim == 3 else 1)
-        runner = self._shared_parameters()[1].quiet
-        columns = partial(series_columns, self.barycenter_, output=output, plan=plan, runner=runner)
+        columns = self._column_function(output, self._shared_parameters()[1].quiet)
         return map_rows(columns, X, n_columns(output, *self.barycenter_.shape)), X.ndim == 3

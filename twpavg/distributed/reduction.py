@@ -12,6 +12,7 @@ from .._registration.spreads import spreads_from_squares, weighted_squares
 from .._utils.parallel import Runner
 from ..alignment.plan import AlignmentPlan
 from ..averaging.methods import AveragingSettings
+from ..averaging.raw import looks_raw
 from ..averaging.refine import refine, refinement_sums
 from ..averaging.tree import PartialMean, merge, tree_mean
 from .chunks import reduce_chunks
@@ -23,6 +24,7 @@ class Reduced(NamedTuple):
     mean: PartialMean
     longest: int
     magnitude: float
+    looks_raw: bool  # whether any chunk does
 
 
 def average_chunks(
@@ -51,9 +53,11 @@ def average_chunks(
 def _leaf(plan: AlignmentPlan, runner: Runner, data: Dataset, weights: Floats) -> Reduced:
     plan.check_joinable(data, data)
     mean = tree_mean(data, weights, plan, runner)
-    return Reduced(mean, int(data.lengths.max()), float(data.summary().magnitudes.max()))
+    magnitude = float(data.summary().magnitudes.max())
+    return Reduced(mean, int(data.lengths.max()), magnitude, looks_raw(data))
 
 
 def _node(plan: AlignmentPlan, a: Reduced, b: Reduced) -> Reduced:
     mean = merge(a.mean, b.mean, plan)
-    return Reduced(mean, max(a.longest, b.longest), max(a.magnitude, b.magnitude))
+    longest, magnitude = max(a.longest, b.longest), max(a.magnitude, b.magnitude)
+    return Reduced(mean, longest, magnitude, a.looks_raw or b.looks_raw)

@@ -1,0 +1,64 @@
+"""The robust mean as an estimator's state: what is stored, and what is said about outliers."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from .._data.series import Floats
+from .._registration.template import Template
+from .._utils.warn import warn
+from ..averaging.outliers import OutlierScale
+from ..averaging.robust import Centre, RobustMean
+
+_MANY = 0.2
+
+
+def robust_attributes(mean: RobustMean, weights: Floats | None, verbose: bool) -> dict[str, Any]:
+    """Give the fitted attributes. `weights` are those of all rows, with any zeros."""
+    _report(int(mean.outliers.sum()), len(mean.outliers), verbose)
+    outliers = mean.outliers
+    if weights is not None:
+        outliers = np.zeros(len(weights), dtype=bool)
+        outliers[weights > 0] = mean.outliers
+    barycenter, phase_std, amplitude_std = mean.moments.mean_and_spreads()
+    n_kept, template = int((~mean.outliers).sum()), mean.centre.template
+    return {
+        "barycenter_": barycenter,
+        "phase_std_": phase_std,
+        "amplitude_std_": amplitude_std,
+        "outliers_": outliers,
+        "metric_params_": mean.centre.options,
+        "channel_weights_": mean.centre.channel_weights,
+        "method_": "robust",
+        "n_iter_": mean.centre.n_merges,
+        "convergence_": np.empty(0),
+        "_template_": (template.centre, template.positions),
+        "_outlier_scale_": tuple(mean.scale),
+        "_partial_means_": [(barycenter.copy(), mean.moments.weight, mean.length, n_kept)],
+    }
+
+
+def stored_centre(model: Any) -> Centre:
+    """Read a fitted estimator's centre."""
+    template = Template(*model._template_)
+    return Centre(model.metric_params_, model.channel_weights_, template, model.n_iter_)
+
+
+def stored_scale(model: Any) -> OutlierScale:
+    """Read the scale of a fitted estimator's outlier scores."""
+    return OutlierScale(*model._outlier_scale_)
+
+
+def _report(n_outliers: int, n_series: int, verbose: bool) -> None:
+    fact = f"The robust mean left out {n_outliers:,} of {n_series:,} series"
+    if verbose:
+        tqdm.write(f"{fact}.", file=sys.stderr)
+    if n_outliers > _MANY * n_series:
+        warn(
+            f"{fact}, which TWPBarycenter's outliers_ marks. So many may be a second kind of "
+            "series: look with twpavg.plot.plot_barycenter, and average each kind by itself, or "
+            "keep all with outlier_threshold=None.",
+            "outliers",
+        )

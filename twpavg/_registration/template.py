@@ -1,0 +1,96 @@
+"""The robust mean's centre: series are aligned with it, and their warps are made smooth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._data.series import Floats, Packed
+from .._kernels import batch
+from .._kernels.aligner import Aligner
+from .._kernels.warps import WarpFitter
+from ..alignment.contour import Contour
+from ..alignment.plan import AlignmentPlan
+
+# Lengths are in feature widths, so that the result does not depend on the sampling rate.
+_STIFFNESS = (0.25, 40.0)  # at a perfect fit, and for each unit of misfit; in squared widths
+_GAIN_WINDOW = 2.0  # the SD of the window over which a series' gain is taken as constant
+_REACH = 0.3  # of one Gauss-Newton step
+_STEPS = 3
+_LEAST_HOLD = 0.01  # of a flat stretch on its lag, as a share of the mean hold
+_DRIFT_DEGREE = 3  # a polynomial up to this is drift, and no part of a misfit
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """A mean of features, and the place on it of each sample of the barycenter."""
+
+    centre: Floats
+    positions: Floats | None = None
+
+    def register(
+        self, aligner: Aligner, features: Packed, plan: AlignmentPlan
+    ) -> tuple[Floats, Floats]:
+        """Give each series' time at each sample of the centre, and its misfit, from 0 to 2."""
+        length, ends = len(self.centre), features.lengths[:, None] - 1.0
+        if length < 3 or not np.ptp(self.centre, axis=0).any():  # nothing to align by
+            return ends * np.linspace(0, 1, length), np.zeros(len(ends))
+        _, warps, _ = batch.warp(aligner, Packed.from_list([self.centre]), features, features)
+        centre = self.centre
+        if not isinstance(plan.descriptor, Contour):
+            centre, features = _normalised(centre, features)
+        misfits = _fitter(centre, plan).fit(features, warps)
+        if (radius := plan.band.radius) is not None:
+            t, extra = np.arange(length), ends - (length - 1)
+            warps.clip(t - radius + extra.clip(max=0), t + radius + extra.clip(min=0), out=warps)
+        return warps, misfits
+
+    def retime(self, warps: Floats) -> Floats:
+        """Turn times at the centre's samples into times at the barycenter's."""
+        assert self.positions is not None
+        before = self.positions.astype(np.intp)
+        low = warps.take(before, axis=1)
+        high = warps.take(before + 1, axis=1, mode="clip")
+        return np.minimum(low + (self.positions - before) * (high - low), high)
+
+    def with_mean_warp(self, mean_warp: Floats) -> "Template":
+        """Place the barycenter's samples so that this mean of the warps becomes the identity."""
+        length, last = int(mean_warp[-1] + 1.5 + 1e-9), len(mean_warp) - 1
+        positions = np.interp(np.arange(length), mean_warp, np.arange(last + 1))
+        positions[-1], positions[0] = last, 0
+        return Template(self.centre, positions)
+
+
+def _fitter(centre: Floats, plan: AlignmentPlan) -> WarpFitter:
+    slopes = np.gradient(centre, axis=0)
+    holds = np.square(slopes).sum(axis=1)
+    mean_hold = holds.mean()
+    width = min(float(np.sqrt(centre.var(axis=0).sum() / mean_hold)), len(centre) / 4)
+    # Under a limit on the slope, an even smoothing of the path is all that keeps to it.
+    limited = plan.table is not None or plan.band.slope is not None
+    holds = np.full(len(centre), mean_hold) if limited else holds + _LEAST_HOLD * mean_hold
+    # The slopes of a contour hardly drift, and they tell shapes apart that a cubic can follow.
+    is_contour = isinstance(plan.descriptor, Contour)
+    degree = min(_DRIFT_DEGREE, len(centre) - 1) if is_contour else 0
+    trends, _ = np.linalg.qr(np.vander(np.linspace(-1, 1, len(centre)), degree + 1))
+    least, per_misfit = np.multiply(_STIFFNESS, mean_hold * width**2)
+    return WarpFitter(
+        centre,
+        slopes,
+        holds,
+        np.ascontiguousarray(trends.T),
+        centre.shape[1] // 2 if is_contour else centre.shape[1],
+        (least, per_misfit),
+        np.exp(-2 / (_GAIN_WINDOW * width)),
+        0 if limited else _STEPS,
+        max(_REACH * width, 1.0),
+    )
+
+
+def _normalised(centre: Floats, features: Packed) -> tuple[Floats, Packed]:
+    """Bring features of any level and size to where their squares can be summed."""
+    level = centre.mean(axis=0)
+    size = np.abs(centre - level).max()
+    features = Packed.from_list(features.to_list())
+    with np.errstate(over="ignore"):
+        values = ((features.values - level) / size).clip(-1e50, 1e50)
+    return (centre - level) / size, features._replace(values=values)
