@@ -329,6 +329,8 @@ AS_TEXT = CLEAN.assign(hip=[f"{value:.1f}".replace(".", ",") for value in CLEAN.
         (changed(CLEAN, 45, trial=None), {}, "'trial' is empty in 1 row.*row 45.*fill in the key"),
         (changed(CLEAN, 45, trial=" "), {}, "'trial' is empty in 1 row"),
         (changed(CLEAN, 45, trial="b "), {}, "'b' and 'b ', which differ only in spaces"),
+        (CLEAN.replace({"a": "\xe9", "b": "e\u0301"}), {}, "how accents are encoded"),
+        (changed(CLEAN.astype({"hip": str}), 45, hip="−8"), {}, "such as '−8'.*plain number"),
         (changed(CLEAN, 45, t=None), {}, "trial='b', the time in column 't' is missing in row 45"),
         (changed(CLEAN.assign(t=ticks("s")), 45, t=None), {}, "trial='b'.*'t' is missing"),
         (changed(CLEAN, 45, t=np.inf), {}, "trial='b'.*'t' is infinite"),
@@ -349,6 +351,7 @@ AS_TEXT = CLEAN.assign(hip=[f"{value:.1f}".replace(".", ",") for value in CLEAN.
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.parametrize("read", ["pandas", "polars", "arrow"], indirect=True)
 def test_refusals(read, table, options, message):
     with pytest.raises((ValueError, TypeError, MemoryError), match=message):
         read(table, **options)
@@ -372,6 +375,11 @@ def test_refusals(read, table, options, message):
 def test_tables_that_were_read_wrongly(table, message):
     with pytest.raises((ValueError, TypeError), match=message):
         from_table(table, series="trial", time="t")
+
+
+def test_keys_that_differ_in_case_stay_apart_with_a_warning(read):
+    with pytest.warns(UserWarning, match="'[bB]' and '[bB]', which are read as different"):
+        assert_array_equal(read(CLEAN.replace({"a": "B"})).data, DATA)
 
 
 @pytest.mark.parametrize(

@@ -85,6 +85,8 @@ class Column:
     @cached_property
     def kind(self) -> Kind:
         """What the cells hold."""
+        if self._series is None and self._native.dtype.name in ("str", "string"):
+            return "text"
         if self._series is not None and self._series.dtype == nw.String:
             return "text"
         if self._series is not None and self._series.dtype == nw.Boolean:
@@ -176,13 +178,14 @@ def _factorize(series: nw.Series[Any]) -> tuple[Indices, NDArray[Any]]:
     codes = np.full(len(series), -1, dtype=np.intp)
     present = ~series.is_null().to_numpy()
     cells = series.drop_nulls()
-    if series.dtype != nw.String:
+    if series.dtype != nw.String or not len(cells):
         labels, codes[present] = np.unique(cells.to_numpy(), return_inverse=True)
-        return codes, labels
-    distinct = cells.unique().to_list()
-    if distinct:
-        places = list(range(len(distinct)))
-        codes[present] = cells.replace_strict(distinct, places, return_dtype=nw.Int64).to_numpy()
+        return codes, labels if len(cells) else np.empty(0, dtype=object)
+    changes = (cells != cells.shift(1)).fill_null(True)  # look up each run of one key only once
+    runs = cells.filter(changes)
+    distinct = runs.unique(maintain_order=True).to_list()
+    places = runs.replace_strict(distinct, list(range(len(distinct))), return_dtype=nw.Int64)
+    codes[present] = places.to_numpy()[np.cumsum(changes.to_numpy()) - 1]
     return codes, np.array(distinct, dtype=object)
 
 

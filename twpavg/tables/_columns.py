@@ -149,8 +149,11 @@ def holds_numbers_as_text(column: Column) -> bool:
 def explain_text(column: Column, is_time: bool) -> tuple[int, str]:
     """Give the row that best shows why a column is not numeric, and advice on it."""
     rows = np.flatnonzero(~column.missing)
+    if not len(rows):
+        return 0, "is wholly empty. Fill it in"
     row = next((row for row in rows if not _is_number(column.values[row])), rows[0])
     cell = column.values[row]
+    cell = str(cell) if isinstance(cell, str) else cell  # not NumPy's own kind of text
     if not isinstance(cell, str):
         fix = "Give each sample a row of its own" if np.ndim(cell) else "Convert it to numbers"
     elif cell.strip() == str(column.name).strip():
@@ -159,10 +162,12 @@ def explain_text(column: Column, is_time: bool) -> tuple[int, str]:
         fix = "Read the file with decimal=',' (or thousands=',', if that is what the comma marks)"
     elif _is_number(cell):
         fix = "Convert it to numbers, for instance with pandas.to_numeric"
-    elif is_time and len(re.findall(r"\d+", cell)) > 1 and not _NUMBER_AS_TEXT.fullmatch(cell):
+    elif is_time and re.search(r"\d[-/:]\d|\d\.\d+\.\d|\d{4}|\d ?(ms|s|min|h|days?)\b", cell):
         fix = "Convert it with pandas.to_datetime and its format, or with pandas.to_timedelta"
+    elif re.search(r"[1-9]", cell):
+        fix = "Write it as a plain number: no units or brackets, and a '-' in front for a minus"
     else:
-        fix = "Convert it to numbers; if that marks an empty cell, read the file with na_values"
+        fix = "If that marks an empty cell, give it to the file's reader, as with na_values"
     held = "text" if column.kind == "text" else "values that are not numbers"
     return int(row), f"holds {held}, such as {cell!r:.60}. {fix}"
 

@@ -209,7 +209,7 @@ def _explain_uneven(rows: Rows) -> str:
     if errors.max() > JITTER * usual:
         row = int(errors.argmax())
         fault = (
-            f"{rows.span(intervals[row])} passes from {rows.when(row)} to {rows.when(row + 1)}, "
+            f"from {rows.when(row)} to {rows.when(row + 1)} is {rows.span(intervals[row])}, "
             f"and the table's usual interval is {rows.span(usual)}"
         )
     else:

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._data.frames import Column
 from .._data.series import Indices
+from .._utils.warn import warn
 
 
 class Keys(NamedTuple):
@@ -56,7 +58,7 @@ def _sorted_codes(key: Column) -> tuple[Indices, NDArray[Any]]:
         if labels.dtype.kind == "O":
             cells = labels.tolist()
             order = np.array(sorted(range(len(cells)), key=cells.__getitem__))
-            _refuse_stray_spaces(key, cells)
+            _doubt_spellings(key, cells)
         else:
             order = np.argsort(labels)
     except TypeError:
@@ -73,12 +75,27 @@ def _sorted_codes(key: Column) -> tuple[Indices, NDArray[Any]]:
     return ranks[codes], labels
 
 
-def _refuse_stray_spaces(key: Column, cells: list[Any]) -> None:
-    padded = [cell for cell in cells if isinstance(cell, str) and cell != cell.strip()]
-    seen = {cell: cell for cell in cells} if padded else {}
-    for cell in padded:
-        if (other := seen.setdefault(cell.strip(), cell)) != cell:
-            raise ValueError(
-                f"Column {key.name!r} has the keys {other!r} and {cell!r}, which differ only in "
-                "spaces. Strip the spaces."
-            )
+def _doubt_spellings(key: Column, cells: list[Any]) -> None:
+    """Refuse two keys that look the same, and warn of two that differ only in letter case."""
+    if not cells or not isinstance(cells[0], str):
+        return
+    plain = [normalize("NFC", cell.strip()) for cell in cells]
+    if pair := _first_alike(cells, plain):
+        raise ValueError(
+            f"Column {key.name!r} has the keys {pair[0]!a} and {pair[1]!a}, which differ only in "
+            "spaces or in how accents are encoded. Spell each key one way."
+        )
+    if pair := _first_alike(cells, list(map(str.casefold, plain))):
+        warn(
+            f"Column {key.name!r} has the keys {pair[0]!r} and {pair[1]!r}, which are read as "
+            "different. If they are the same, put the column in one letter case.",
+            "letter case",
+        )
+
+
+def _first_alike(cells: list[str], forms: list[str]) -> tuple[str, str] | None:
+    if forms == cells or len(set(forms)) == len(forms):
+        return None
+    seen: dict[str, str] = {}
+    pairs = ((seen.setdefault(form, cell), cell) for cell, form in zip(cells, forms, strict=True))
+    return next(pair for pair in pairs if pair[0] != pair[1])

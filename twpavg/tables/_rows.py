@@ -124,8 +124,9 @@ def _require_keys(keys: list[Column], used: Indices) -> None:
         if (missing := used[key.missing[used]]).size:
             raise ValueError(
                 f"Column {key.name!r} is empty in {len(missing):,} row(s), first in row "
-                f"{missing[0]} (counting from 0), so their series is not known. Drop those rows "
-                "or fill in the key; if it stands only in each series' first row, use ffill()."
+                f"{missing[0]} (counting from 0), so their series is not known. Drop such rows "
+                "if they hold totals or units, or else fill in the key; if it stands only in each "
+                "series' first row, use ffill()."
             )
 
 
@@ -171,17 +172,26 @@ def _require_times(time: Column, used: Indices, label: Callable[[int], str]) -> 
 
 
 def _order(numbers: Indices, times: NDArray[Any] | None) -> Indices:
-    """Sort by series and then time. It is `np.lexsort`, by two sorts that NumPy does faster."""
-    n = len(numbers)
-    order = np.sort(numbers * n + np.arange(n)) % n
+    """Sort by series and then time, as `np.lexsort` does, but quickly if times rise already."""
     if times is None:
-        return order
+        return _stable_order(numbers)
     times = times.view(np.int64) if times.dtype.kind in "Mm" else times
-    grouped = times[order]
-    if not ((grouped[1:] < grouped[:-1]) & (np.diff(numbers[order]) == 0)).any():
-        return order
+    first = times[numbers == numbers[0]]
+    if (first[1:] >= first[:-1]).all():
+        order = _stable_order(numbers)
+        grouped = times[order]
+        if not ((grouped[1:] < grouped[:-1]) & (np.diff(numbers[order]) == 0)).any():
+            return order
     order = np.argsort(times)
-    return order[np.sort(numbers[order] * n + np.arange(n)) % n]
+    return order[_stable_order(numbers[order])]
+
+
+def _stable_order(numbers: Indices) -> Indices:
+    """Give a stable argsort, by a plain sort of number and row packed together: it is faster."""
+    rows, bits = np.arange(len(numbers)), len(numbers).bit_length()
+    if (numbers[1:] >= numbers[:-1]).all():
+        return rows
+    return np.sort(numbers << bits | rows) & ((1 << bits) - 1)
 
 
 def _require_finite(rows: Rows) -> None:
@@ -216,7 +226,7 @@ def _without_repeats(rows: Rows) -> Rows:
 def _cause_of_clash(rows: Rows) -> str:
     fix = (
         "If they belong to different series, add the column that tells them apart to series=. "
-        "Otherwise keep one, or average them."
+        "Otherwise keep one, as drop_duplicates on the keys and the time does, or average them."
     )
     if rows.times.dtype.kind == "f" and rows.times.dtype.itemsize < 8:
         return f"{fix} The times are {rows.times.dtype}, which may be too coarse for them."

@@ -1,0 +1,93 @@
+"""Time `from_table` on long tables of two channels, beside the same work in pandas and in polars.
+
+The peers sort by key and time and fill a padded array, and check nothing. The last case loses one
+row in twenty; there the peers also join the rows to the grid, and interpolate. polars gets one
+thread, as the others have.
+"""
+
+import os
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from common.report import Report, parser
+from common.timing import seconds
+
+from twpavg import from_table
+
+os.environ.setdefault("POLARS_MAX_THREADS", "1")
+import polars as pl
+
+CHANNELS = ["hip", "knee"]
+
+
+def long_table(n_rows: int, n_series: int, case: str) -> pd.DataFrame:
+    """Make a table whose keys are text and whose times count packets."""
+    random, length = np.random.default_rng(0), n_rows // n_series
+    rows = random.permutation(n_rows) if case == "shuffled" else np.arange(n_rows)
+    if case == "lost rows":
+        inner = (rows % length > 0) & (rows % length < length - 1)
+        rows = rows[~(inner & (rows % 3 == 1) & (random.random(n_rows) < 0.15))]
+    keys = pd.array([f"trial {k}" for k in range(n_series)], dtype="string[pyarrow]")
+    values = {name: random.normal(size=len(rows)) for name in CHANNELS}
+    return pd.DataFrame({"trial": keys.take(rows // length), "t": rows % length, **values})
+
+
+def ours(table: pd.DataFrame | pl.DataFrame, step: int | None) -> np.ndarray:
+    """Read the table with twpavg."""
+    return from_table(table, series="trial", time="t", step=step).data
+
+
+def with_pandas(table: pd.DataFrame, step: int | None) -> np.ndarray:
+    """Read the table as a user of pandas would."""
+    indexed = table.set_index(["trial", "t"]).sort_index()
+    keys, times = indexed.index.levels
+    if step:
+        indexed = indexed.reindex(pd.MultiIndex.from_product([keys, times])).interpolate()
+    return indexed.to_numpy().reshape(len(keys), -1, len(CHANNELS))
+
+
+def with_polars(table: pl.DataFrame, step: int | None) -> np.ndarray:
+    """Read the table as a user of polars would."""
+    keys = table.select("trial").unique()
+    if step:
+        grid = keys.join(table.select("t").unique(), how="cross")
+        table = grid.join(table, on=["trial", "t"], how="left")
+    values = table.sort("trial", "t").select(CHANNELS)
+    values = values.interpolate() if step else values
+    return values.to_numpy(order="c").reshape(len(keys), -1, len(CHANNELS))
+
+
+def main() -> None:
+    """Run each case once at the full size, and `from_table` also at a tenth of it."""
+    options = parser(__doc__).parse_args()
+    n_rows = 20_000 if options.quick else 10_000_000
+    rows = []
+    for n_series in (10, n_rows // 10):
+        for case in ("sorted", "shuffled", "lost rows"):
+            step = 1 if case == "lost rows" else None
+            small = long_table(n_rows // 10, max(n_series // 10, 10), case)
+            ours(small, step)
+            tenth = seconds(partial(ours, small, step))
+            table = long_table(n_rows, n_series, case)
+            converted = pl.from_pandas(table)
+            times = [
+                seconds(partial(read, data, step))
+                for read, data in [
+                    (ours, table),
+                    (with_pandas, table),
+                    (ours, converted),
+                    (with_polars, converted),
+                ]
+            ]
+            ratios = times[0] / tenth, times[0] / times[1], times[2] / times[3]
+            rows.append((f"{n_series:,}", case, times[0], times[2], *ratios))
+    header = [
+        *("series", "rows", "seconds from pandas", "seconds from polars"),
+        *("over a tenth of the rows", "over pandas alone", "over polars alone"),
+    ]
+    Report(options.out, "tables").table(f"from_table on {n_rows:,} rows", header, rows)
+
+
+if __name__ == "__main__":
+    main()
