@@ -8,6 +8,7 @@ from ._version import __version__ as __version__
 from .alignment.path import dtw_path
 from .alignment.profile import profile_from_path, time_warp_profile
 from .alignment.step_patterns import StepPattern
+from .alignment.subsequence import subsequence_path
 from .averaging.pair import pair_mean
 from .averaging.spread import phase_std
 from .barycenter import TWPBarycenter, twp_barycenter
@@ -35,6 +36,7 @@ __all__ = [
     "phase_std",
     "profile_from_path",
     "show_versions",
+    "subsequence_path",
     "time_warp_profile",
     "twp_barycenter",
     "wgss",

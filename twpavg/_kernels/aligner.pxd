@@ -6,6 +6,7 @@ from .workspace cimport Buffer, Pulse
 
 cdef class Aligner:
     cdef Solver solver
+    cdef Solver single_solver  # or None
     cdef Pulse pulse
     cdef int lanes
     cdef bint symmetric
@@ -21,5 +22,7 @@ cdef class Aligner:
     cdef int run(self, int n_pairs, bint want_path) except -1 nogil
     cdef double distance(self, int lane) noexcept nogil
     cdef Path path(self, int lane) noexcept nogil
+    cdef void restart(self, Problem* problem, bint try_single) noexcept nogil
+    cdef int solve(self, Solver solver, bint single, int n_pairs, bint want_path) except -1 nogil
     cdef int set_band(self, int lane) except -1 nogil
     cdef int refuse(self, int lane) except -1 nogil

@@ -15,4 +15,5 @@ class Aligner:
         symmetric: bool,
         budget: int,
         poll: Callable[[], None],
+        single: bool = False,
     ) -> None: ...

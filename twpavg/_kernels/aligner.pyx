@@ -1,9 +1,10 @@
-"""Aligning pairs: their canonical order, scale and band, and the choice of kernel."""
+"""Aligning pairs: their canonical order, precision and band, and the choice of kernel."""
 
-from libc.math cimport INFINITY, rint, sqrt
+from libc.math cimport INFINITY
 
 from . cimport bands
-from .series cimport compare, heaviest_penalty, magnitude, safe_scale, scale_penalty
+from .scaling cimport reach_from, scaled_by, single_scaling, unscaled_distance
+from .series cimport compare, magnitude, safe_scale
 from .solver cimport step_back
 from .workspace cimport release, reserve
 
@@ -13,6 +14,12 @@ from .wavefront import WavefrontSolver
 
 class NoPathError(Exception):
     """No path joins a pair. The arguments are its label and its two lengths."""
+
+
+cdef Solver new_solver(Pulse pulse, bint squared, bint single, intp budget, table):
+    if table is None:
+        return WavefrontSolver(pulse, squared, single, budget)
+    return PatternSolver(pulse, squared, single, budget, table)
 
 
 cdef class Aligner:
@@ -30,16 +37,17 @@ cdef class Aligner:
     symmetric : whether the pattern treats x and y alike.
     budget : bytes of directions to keep before using checkpoints.
     poll : called now and then with the GIL; it may raise to stop the work.
+    single : whether to use single precision, for each pair that it keeps accurate.
     """
 
     def __cinit__(self, bint squared, double penalty, intp radius, double slope, table,
-                  bint symmetric, intp budget, poll):
+                  bint symmetric, intp budget, poll, bint single=False):
         self.pulse = Pulse(poll)
-        if table is None:
-            self.solver = WavefrontSolver(self.pulse, squared, budget)
-        else:
-            self.solver = PatternSolver(self.pulse, squared, budget, table)
+        self.solver = new_solver(self.pulse, squared, False, budget, table)
         self.lanes = self.solver.isa.lanes
+        if single:
+            self.single_solver = new_solver(self.pulse, squared, True, budget, table)
+            self.lanes = self.single_solver.isa.lanes
         self.penalty = penalty
         self.radius = radius
         self.slope = slope
@@ -47,7 +55,7 @@ cdef class Aligner:
 
     def __dealloc__(self):
         cdef int lane
-        for lane in range(MAX_LANES):
+        for lane in range(self.lanes):
             release(&self.band_buffers[lane])
             release(&self.path_buffers[lane])
 
@@ -60,15 +68,27 @@ cdef class Aligner:
         problem.swapped = self.symmetric and compare(x, y) > 0
         problem.x = y if problem.swapped else x
         problem.y = x if problem.swapped else y
-        problem.scale = safe_scale(max(magnitude(x), magnitude(y)))
-        problem.penalty = scale_penalty(self.penalty, problem.scale, self.solver.squared)
-        problem.cost = INFINITY
         problem.end = <intp*>reserve(&self.path_buffers[lane], size, sizeof(intp)) + size
-        problem.point = problem.end
-        step_back(problem, problem.x.length - 1, problem.y.length - 1)
+        self.restart(problem, self.single_solver is not None)
         if self.radius >= 0 or self.slope > 0:
             self.set_band(lane)
         return self.pulse.beat(16 * size * x.channels)
+
+    cdef void restart(self, Problem* problem, bint try_single) noexcept nogil:
+        """Choose a problem's precision and scale, and clear its results."""
+        cdef Series x = problem.x, y = problem.y
+        if try_single:
+            problem.scaling = single_scaling(
+                max(reach_from(x, x.values), reach_from(y, x.values)), max(x.length, y.length),
+                x.channels, self.penalty, self.solver.squared,
+            )
+        if not (try_single and problem.scaling.single):
+            problem.scaling = scaled_by(
+                safe_scale(max(magnitude(x), magnitude(y))), self.penalty, self.solver.squared
+            )
+        problem.cost = INFINITY
+        problem.point = problem.end
+        step_back(problem, x.length - 1, y.length - 1)
 
     cdef int set_band(self, int lane) except -1 nogil:
         cdef Problem* problem = &self.problems[lane]
@@ -101,21 +121,38 @@ cdef class Aligner:
     cdef int run(self, int n_pairs, bint want_path) except -1 nogil:
         """Align the pairs in the first `n_pairs` lanes."""
         cdef int lane
-        if n_pairs > 1 and self.solver.gains_from_batch(self.problems, n_pairs):
-            return self.solver.solve(self.problems, n_pairs, want_path)
-        for lane in range(n_pairs):
-            self.solver.solve(&self.problems[lane], 1, want_path)
-            if self.problems[lane].cost == INFINITY:
-                self.refuse(lane)
+        cdef Problem* problem
+        if self.single_solver is not None:
+            self.solve(self.single_solver, True, n_pairs, want_path)
+            for lane in range(n_pairs):
+                problem = &self.problems[lane]
+                if problem.scaling.single and problem.cost < problem.scaling.least_cost:
+                    self.restart(problem, False)
+        return self.solve(self.solver, False, n_pairs, want_path)
+
+    cdef int solve(self, Solver solver, bint single, int n_pairs, bint want_path) except -1 nogil:
+        """Align the pairs of one precision, in batches where they lie side by side."""
+        cdef int lane, first = 0, count
+        while first < n_pairs:
+            count = 0
+            while (
+                count < min(solver.isa.lanes, n_pairs - first)
+                and self.problems[first + count].scaling.single == single
+            ):
+                count += 1
+            if count > 1 and solver.gains_from_batch(&self.problems[first], count):
+                solver.solve(&self.problems[first], count, want_path)
+            else:
+                for lane in range(first, first + count):
+                    solver.solve(&self.problems[lane], 1, want_path)
+                    if self.problems[lane].cost == INFINITY:
+                        self.refuse(lane)
+            first += max(count, 1)
         return 0
 
     cdef double distance(self, int lane) noexcept nogil:
         cdef Problem* problem = &self.problems[lane]
-        cdef double total
-        if problem.penalty == heaviest_penalty() and problem.cost >= problem.penalty:
-            total = rint(problem.cost / problem.penalty) * self.penalty  # nothing else shows
-            return sqrt(total) if self.solver.squared else total
-        return (sqrt(problem.cost) if self.solver.squared else problem.cost) / problem.scale
+        return unscaled_distance(problem.cost, problem.scaling, self.penalty, self.solver.squared)
 
     cdef Path path(self, int lane) noexcept nogil:
         """Give a lane's path, in the caller's order. It lasts until the lane is loaded again."""

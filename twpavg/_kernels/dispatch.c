@@ -1,4 +1,4 @@
-/* Compile sweep.h once for each instruction set, and ask the processor which it runs. */
+/* Compile the sweeps for each instruction set and precision, and ask the processor what it runs. */
 #include "dispatch.h"
 
 #include <math.h>
@@ -20,29 +20,52 @@
 #define TWP_BASELINE TWP_PLAIN
 #endif
 
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+#define TWO_AT_A_TIME _Pragma("GCC unroll 2")
+#else
+#define INLINE static inline
+#define UNROLLED
+#define TWO_AT_A_TIME
+#endif
+#define EACH_VECTOR(r) UNROLLED for (int r = 0; r < TWP_TILE; r++)
+#define EACH_LANE(k) UNROLLED for (int k = 0; k < LANES; k++)
+
+#define JOINED(a, b, c) a##_##b##_##c
+#define JOIN(a, b, c) JOINED(a, b, c)
+#define NAMED(name) JOIN(name, ISA_NAME, REAL)
+#define QUOTED(name) #name
+#define QUOTE(name) QUOTED(name)
+
 #define ISA TWP_BASELINE
-#define ISA_NAME "baseline"
-#define NAMED(name) name##_baseline
-#include "sweep.h"
+#define ISA_NAME baseline
+#include "isa.h"
+#define SINGLE
+#include "isa.h"
 
 #ifdef TWP_X86
 #define ISA TWP_AVX2
-#define ISA_NAME "avx2"
-#define NAMED(name) name##_avx2
-#include "sweep.h"
+#define ISA_NAME avx2
+#include "isa.h"
+#define SINGLE
+#include "isa.h"
 
 #define ISA TWP_AVX512
-#define ISA_NAME "avx512"
-#define NAMED(name) name##_avx512
-#include "sweep.h"
+#define ISA_NAME avx512
+#include "isa.h"
+#define SINGLE
+#include "isa.h"
 #endif
 
-const twp_isa *twp_supported_isa(int rank)
+const twp_isa *twp_supported_isa(int rank, int single)
 {
 #ifdef TWP_X86
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx512dq") && rank-- == 0) return &isa_avx512;
-    if (__builtin_cpu_supports("avx2") && rank-- == 0) return &isa_avx2;
+    if (__builtin_cpu_supports("avx512dq") && rank-- == 0)
+        return single ? &isa_avx512_float : &isa_avx512_double;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && rank-- == 0)
+        return single ? &isa_avx2_float : &isa_avx2_double;
 #endif
-    return rank == 0 ? &isa_baseline : NULL;
+    return rank ? NULL : single ? &isa_baseline_float : &isa_baseline_double;
 }

@@ -1,13 +1,30 @@
-/* What the vectorised sweeps read and write, and the choice of instruction set. */
+/* What the vectorised sweeps read and write, and the choice of instruction set.
+ *
+ * A `void *` points to numbers of the chosen precision: doubles or floats.
+ */
 #ifndef TWP_DISPATCH_H
 #define TWP_DISPATCH_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#define TWP_TILE 4      /* vectors that a sweep keeps in registers */
-#define TWP_MAX_LANES 8 /* doubles in the widest vector */
-#define TWP_MAX_SLOTS (TWP_TILE * TWP_MAX_LANES)
+#define TWP_TILE 4       /* vectors that a sweep keeps in registers */
+#define TWP_MAX_LANES 16 /* floats in the widest vector */
+
+/* A series, and how its values become the numbers that are compared: value * scale in double,
+ * and (value - origin) * scale, rounded to a whole number, in single. */
+typedef struct {
+    const double *values; /* [sample][channel] */
+    ptrdiff_t length, channels;
+    const double *origin; /* [channel] */
+    double scale;
+} twp_source;
+
+/* A number for each slot of a strip. */
+typedef union {
+    double in_double[TWP_TILE * TWP_MAX_LANES / 2];
+    float in_float[TWP_TILE * TWP_MAX_LANES];
+} twp_slots;
 
 /* A strip of rows of the cost matrix, swept from left to right under the default step pattern.
  *
@@ -18,53 +35,68 @@
  *   one_pair           0          q = k * TILE + r       t - q
  *   one pair per lane  k          r                      t - r
  *
- * Arrays of slots are indexed r * lanes + k.
+ * Slots are indexed r * lanes + k.
  */
 typedef struct {
-    const double *x; /* [channel][slot] */
-    const double *y; /* [step][channel][lane] for vector 0; infinite outside the series */
-    double *edge;    /* in: the row above the strip; out: its last row. [column]([lane]) */
-    uint8_t *bits;   /* out: `lanes` bytes a step, and moved on; NULL to keep no directions */
+    const void *x; /* [vector][channel][lane] */
+    const void *y; /* [step][channel][lane] for vector 0, to a step past the last; or infinite */
+    void *edge;    /* in: the row above the strip; out: its last row. [column]([lane]) */
+    uint8_t *bits; /* out: `lanes` bytes a step, and moved on; NULL to keep no directions */
     ptrdiff_t channels;
     int squared;
     int one_pair;
-    int penalised;                  /* whether any lane's penalty is above 0 */
-    double penalty[TWP_MAX_LANES];  /* on each step off the diagonal */
-    double centre[TWP_MAX_SLOTS];   /* a slot is in the band while |step - centre| < radius */
-    double radius[TWP_MAX_SLOTS];   /* never equal to |step - centre| */
-    double total[TWP_MAX_SLOTS];    /* in and out: the cost of each slot's latest cell */
-    double diagonal[TWP_MAX_SLOTS]; /* in and out: the cost of the cell above that one */
+    int penalised;      /* whether any lane's penalty is above 0 */
+    twp_slots penalty;  /* [lane]: on each step off the diagonal */
+    twp_slots centre;   /* a slot is in the band while |step - centre| < radius */
+    twp_slots radius;   /* never equal to |step - centre| */
+    twp_slots total;    /* in and out: the cost of each slot's latest cell */
+    twp_slots diagonal; /* in and out: the cost of the cell above that one */
+
+    /* The rest is for the search of a recording: one pair, with no band and no directions. */
+    const void *ceiling; /* [slot]: the most that a cell costs; or NULL */
+    void *tag_edge;      /* as `edge`, for a tag that each cell takes from the one it follows */
+    twp_slots tag, diagonal_tag; /* as `total` and `diagonal`; unused if tag_edge is NULL */
 } twp_strip;
 
 /* One anti-diagonal under any step pattern. Each pointer is at the first cell, and may be read
  * or written up to TILE * lanes - 1 cells past the last. */
 typedef struct {
-    const double *x, *y; /* [channel * stride + cell]; y is reversed */
+    const void *x, *y; /* [channel * stride + cell]; y is reversed */
     ptrdiff_t stride, channels;
     int squared;
-    double *local, *total; /* out */
+    void *local, *total; /* out */
     ptrdiff_t n_rules;
     const ptrdiff_t *rule_ends; /* one past each rule's last term */
-    const double **terms;       /* a rule's first term is a total, the others local costs */
+    const void **terms;         /* a rule's first term is a total, the others local costs */
     const double *weights;      /* of the local costs; the first term's is that of the penalty */
     double penalty;
-    uint32_t *wins; /* out: [block of TILE * lanes cells][rule - 1], a bit a cell; or NULL */
+    /* out: [block of TILE * lanes cells][rule - 1][32 cells or fewer], a bit a cell; or NULL */
+    uint32_t *wins;
 } twp_diagonal;
 
 typedef struct {
     const char *name;
+    int size; /* of a number, in bytes */
     int lanes;
     /* In a step's bytes, bit r * 2 * lanes + k * lane_stride says "from the diagonal", and the
      * bit plane_stride after it says "else from above". */
     int lane_stride, plane_stride;
+
+    void (*fill)(void *out, ptrdiff_t count, double value);
+    /* Write a diagonal's x, or its y if `reversed`, and zeros up to the stride. */
+    void (*spread)(void *out, const twp_source *, ptrdiff_t stride, int reversed);
+    /* Write [sample][channel][lane] from a source for each lane, and `padding` past its end. */
+    void (*interleave)(void *out, const twp_source *, ptrdiff_t n_samples, double padding);
+    /* Write the x of one_pair strips, with `n_above` rows of zeros before the series. */
+    void (*stack)(void *out, const twp_source *, ptrdiff_t n_strips, ptrdiff_t n_above);
+    /* Write a one_pair strip's y, given the TILE steps before it. NaN becomes infinite. */
+    void (*skew)(void *out, const twp_source *, ptrdiff_t n_steps);
+
     void (*sweep_strip)(twp_strip *, ptrdiff_t start, ptrdiff_t stop, int banded);
-    /* Write a one_pair strip's y from one series, given the TILE infinite steps before it. */
-    void (*skew)(double *y, const double *values, ptrdiff_t n_values, double scale,
-                 ptrdiff_t n_vectors, ptrdiff_t channels);
     void (*sweep_diagonal)(const twp_diagonal *, ptrdiff_t n_cells);
 } twp_isa;
 
 /* The instruction sets that this processor runs, fastest first; NULL past the last. */
-const twp_isa *twp_supported_isa(int rank);
+const twp_isa *twp_supported_isa(int rank, int single);
 
 #endif

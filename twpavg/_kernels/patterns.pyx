@@ -5,8 +5,8 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint32_t
 
 from .series cimport intp
-from .simd cimport TILE, twp_diagonal
-from .solver cimport Problem, Solver, step_back
+from .simd cimport TILE, at, get, put, twp_diagonal, twp_isa, twp_source
+from .solver cimport Problem, Solver, source_of, step_back
 from .workspace cimport Buffer, Pulse, release, reserve
 
 
@@ -23,17 +23,18 @@ cdef class PatternSolver(Solver):
     cdef twp_diagonal diagonal
     cdef intp reach  # the most diagonals that a rule spans
     cdef intp ring  # how many diagonals are kept: a power of two
-    cdef intp pitch  # doubles from one kept diagonal to the next
+    cdef intp pitch  # numbers from one kept diagonal to the next
     cdef intp block  # cells that are swept at once
-    cdef double* x
-    cdef double* y
+    cdef intp words  # of directions, for one rule in one block
+    cdef void* x
+    cdef void* y
     cdef intp* tops  # the first row of each diagonal
     cdef intp* sizes  # its cells
     cdef Buffer series_buffer, extents_buffer, terms_buffer
 
-    def __init__(self, Pulse pulse, bint squared, intp budget, table):
+    def __init__(self, Pulse pulse, bint squared, bint single, intp budget, table):
         cdef intp term
-        Solver.__init__(self, pulse, squared, budget)
+        Solver.__init__(self, pulse, squared, single, budget)
         self.rows, self.columns, self.weights, self.rule_ends = table
         for term in range(self.rows.shape[0]):
             self.reach = max(self.reach, self.rows[term] + self.columns[term])
@@ -41,12 +42,13 @@ cdef class PatternSolver(Solver):
         while self.ring <= self.reach:
             self.ring *= 2
         self.block = TILE * self.isa.lanes
+        self.words = (self.block + 31) // 32
         self.diagonal.squared = squared
         self.diagonal.n_rules = self.rule_ends.shape[0]
         self.diagonal.rule_ends = <const ptrdiff_t*>&self.rule_ends[0]
         self.diagonal.weights = &self.weights[0]
-        self.diagonal.terms = <const double**>reserve(
-            &self.terms_buffer, self.rows.shape[0], sizeof(double*)
+        self.diagonal.terms = <const void**>reserve(
+            &self.terms_buffer, self.rows.shape[0], sizeof(void*)
         )
 
     def __dealloc__(self):
@@ -54,35 +56,30 @@ cdef class PatternSolver(Solver):
         release(&self.extents_buffer)
         release(&self.terms_buffer)
 
-    cdef inline double* totals(self, intp tau) noexcept nogil:
-        return self.state + 2 * (tau & (self.ring - 1)) * self.pitch + self.reach
+    cdef inline intp totals(self, intp tau) noexcept nogil:
+        """Give the place in the state of a diagonal's row 0."""
+        return 2 * (tau & (self.ring - 1)) * self.pitch + self.reach
 
-    cdef inline double* local_costs(self, intp tau) noexcept nogil:
+    cdef inline intp local_costs(self, intp tau) noexcept nogil:
         return self.totals(tau) + self.pitch
 
     cdef int prepare(self) except -1 nogil:
         cdef const Problem* problem = self.problems
         cdef intp n = problem.x.length, m = problem.y.length, channels = problem.x.channels
-        cdef intp k, c, stride = max(n, m) + self.block
-        self.x = <double*>reserve(&self.series_buffer, 2 * channels * stride, sizeof(double))
-        self.y = self.x + channels * stride
+        cdef intp stride = max(n, m) + self.block
+        cdef twp_source x = source_of(problem, problem.x), y = source_of(problem, problem.y)
+        self.x = reserve(&self.series_buffer, 2 * channels * stride, self.isa.size)
+        self.y = at(self.isa, self.x, channels * stride)
+        self.isa.spread(self.x, &x, stride, False)
+        self.isa.spread(self.y, &y, stride, True)
         self.diagonal.stride = stride
         self.diagonal.channels = channels
-        self.diagonal.penalty = problem.penalty
-        for c in range(channels):
-            for k in range(stride):
-                self.x[c * stride + k] = (
-                    problem.x.values[k * channels + c] * problem.scale if k < n else 0
-                )
-                self.y[c * stride + k] = (
-                    problem.y.values[(m - 1 - k) * channels + c] * problem.scale if k < m else 0
-                )
+        self.diagonal.penalty = problem.scaling.penalty
 
         self.pitch = n + 2 * self.reach + self.block
         self.state_size = 2 * self.ring * self.pitch
-        self.state = <double*>reserve(&self.state_buffer, self.state_size, sizeof(double))
-        for k in range(self.state_size):
-            self.state[k] = INFINITY
+        self.state = reserve(&self.state_buffer, self.state_size, self.isa.size)
+        self.isa.fill(self.state, self.state_size, INFINITY)
 
         cdef intp tau, top = 0, bottom = 0, blocks
         self.n_stages = n + m - 1
@@ -100,22 +97,23 @@ cdef class PatternSolver(Solver):
             self.tops[tau] = top
             self.sizes[tau] = bottom - top + 1
             blocks = (self.sizes[tau] + self.block - 1) // self.block
-            self.offsets[tau + 1] = (
-                self.offsets[tau] + blocks * (self.diagonal.n_rules - 1) * sizeof(uint32_t)
+            self.offsets[tau + 1] = self.offsets[tau] + (
+                blocks * (self.diagonal.n_rules - 1) * self.words * sizeof(uint32_t)
             )
         return 0
 
     cdef int advance(self, intp start, intp stop, unsigned char* directions) except -1 nogil:
         cdef Problem* problem = self.problems
         cdef twp_diagonal* diagonal = &self.diagonal
+        cdef const twp_isa* isa = self.isa
         cdef intp tau, top, size, rule, term, origin, back, k
         for tau in range(start, stop):
             top = self.tops[tau]
             size = self.sizes[tau]
-            diagonal.x = self.x + top
-            diagonal.y = self.y + problem.y.length - 1 - (tau - top)
-            diagonal.local = self.local_costs(tau) + top
-            diagonal.total = self.totals(tau) + top
+            diagonal.x = at(isa, self.x, top)
+            diagonal.y = at(isa, self.y, problem.y.length - 1 - (tau - top))
+            diagonal.local = at(isa, self.state, self.local_costs(tau) + top)
+            diagonal.total = at(isa, self.state, self.totals(tau) + top)
             diagonal.wins = NULL
             if directions != NULL:
                 diagonal.wins = <uint32_t*>(directions + (self.offsets[tau] - self.offsets[start]))
@@ -123,37 +121,40 @@ cdef class PatternSolver(Solver):
             for rule in range(diagonal.n_rules):
                 for term in range(origin, self.rule_ends[rule]):
                     back = tau - self.rows[term] - self.columns[term]
-                    diagonal.terms[term] = top - self.rows[term] + (
+                    diagonal.terms[term] = at(isa, self.state, top - self.rows[term] + (
                         self.totals(back) if term == origin else self.local_costs(back)
-                    )
+                    ))
                 origin = self.rule_ends[rule]
-            self.isa.sweep_diagonal(diagonal, size)
+            isa.sweep_diagonal(diagonal, size)
 
             if tau == 0:
-                diagonal.total[0] = diagonal.local[0]
+                put(isa, diagonal.total, 0, get(isa, diagonal.local, 0))
             # Either end of a diagonal moves by at most one row, so this wall stops every rule.
             for k in range(self.reach):
-                diagonal.local[-1 - k] = diagonal.local[size + k] = INFINITY
-                diagonal.total[-1 - k] = diagonal.total[size + k] = INFINITY
+                put(isa, diagonal.local, -1 - k, INFINITY)
+                put(isa, diagonal.total, -1 - k, INFINITY)
+                put(isa, diagonal.local, size + k, INFINITY)
+                put(isa, diagonal.total, size + k, INFINITY)
             if tau == self.n_stages - 1:
-                problem.cost = diagonal.total[0]
+                problem.cost = get(isa, diagonal.total, 0)
             self.pulse.beat((size + self.block) * (diagonal.channels + origin))
         return 0
 
     cdef void trace(self, intp start, const unsigned char* directions) noexcept nogil:
-        cdef Problem* at = self.problems
-        cdef intp i, j, cell, rule, term, n_words = self.diagonal.n_rules - 1
+        cdef Problem* problem = self.problems
+        cdef intp i, j, cell, rule, term, last_rule = self.diagonal.n_rules - 1
         cdef const uint32_t* wins
-        while at.i + at.j >= max(start, 1):
-            i = at.i
-            j = at.j
+        while problem.i + problem.j >= max(start, 1):
+            i = problem.i
+            j = problem.j
             cell = i - self.tops[i + j]
             wins = <const uint32_t*>(directions + (self.offsets[i + j] - self.offsets[start]))
-            wins += cell // self.block * n_words
-            rule = n_words
-            while rule > 0 and not wins[rule - 1] >> (cell % self.block) & 1:
+            wins += cell // self.block * last_rule * self.words
+            cell %= self.block
+            rule = last_rule
+            while rule > 0 and not wins[(rule - 1) * self.words + cell // 32] >> (cell % 32) & 1:
                 rule -= 1
             for term in range(
                 self.rule_ends[rule] - 2, (self.rule_ends[rule - 1] if rule else 0) - 1, -1
             ):
-                step_back(at, i - self.rows[term], j - self.columns[term])
+                step_back(problem, i - self.rows[term], j - self.columns[term])

@@ -76,16 +76,6 @@ cdef inline double safe_scale(double largest) noexcept nogil:
     return ldexp(1, min(-exponent, 1000))
 
 
-cdef inline double heaviest_penalty() noexcept nogil:
-    """Give a penalty past which any sum of scaled local costs is lost in rounding."""
-    return ldexp(1, 600)
-
-
-cdef inline double scale_penalty(double penalty, double scale, bint squared) noexcept nogil:
-    """Put a penalty in the units of the scaled local cost, short of overflow."""
-    return min(penalty * scale * (scale if squared else 1), heaviest_penalty())
-
-
 cdef inline double between(double value, double a, double b) noexcept nogil:
     return min(max(value, min(a, b)), max(a, b))
 

@@ -6,46 +6,83 @@ cdef extern from "dispatch.h" nogil:
     enum:
         TILE "TWP_TILE"
         MAX_LANES "TWP_MAX_LANES"
-        MAX_SLOTS "TWP_MAX_SLOTS"
+
+    ctypedef struct twp_source:
+        const double* values
+        ptrdiff_t length
+        ptrdiff_t channels
+        const double* origin
+        double scale
+
+    ctypedef struct twp_slots:
+        pass
 
     ctypedef struct twp_strip:
-        const double* x
-        const double* y
-        double* edge
+        const void* x
+        const void* y
+        void* edge
         uint8_t* bits
         ptrdiff_t channels
         int squared
         int one_pair
         int penalised
-        double penalty[MAX_LANES]
-        double centre[MAX_SLOTS]
-        double radius[MAX_SLOTS]
-        double total[MAX_SLOTS]
-        double diagonal[MAX_SLOTS]
+        twp_slots penalty
+        twp_slots centre
+        twp_slots radius
+        twp_slots total
+        twp_slots diagonal
+        const void* ceiling
+        void* tag_edge
+        twp_slots tag
+        twp_slots diagonal_tag
 
     ctypedef struct twp_diagonal:
-        const double* x
-        const double* y
+        const void* x
+        const void* y
         ptrdiff_t stride
         ptrdiff_t channels
         int squared
-        double* local
-        double* total
+        void* local
+        void* total
         ptrdiff_t n_rules
         const ptrdiff_t* rule_ends
-        const double** terms
+        const void** terms
         const double* weights
         double penalty
         uint32_t* wins
 
     ctypedef struct twp_isa:
         const char* name
+        int size
         int lanes
         int lane_stride
         int plane_stride
+        void (*fill)(void*, ptrdiff_t, double) noexcept nogil
+        void (*spread)(void*, const twp_source*, ptrdiff_t, int) noexcept nogil
+        void (*interleave)(void*, const twp_source*, ptrdiff_t, double) noexcept nogil
+        void (*stack)(void*, const twp_source*, ptrdiff_t, ptrdiff_t) noexcept nogil
+        void (*skew)(void*, const twp_source*, ptrdiff_t) noexcept nogil
         void (*sweep_strip)(twp_strip*, ptrdiff_t, ptrdiff_t, int) noexcept nogil
-        void (*skew)(double*, const double*, ptrdiff_t, double, ptrdiff_t, ptrdiff_t) noexcept nogil
         void (*sweep_diagonal)(const twp_diagonal*, ptrdiff_t) noexcept nogil
 
 
-cdef const twp_isa* current_isa() noexcept
+cdef const twp_isa* current_isa(bint single) noexcept
+
+
+# Arrays of numbers in the precision of `isa`.
+
+cdef inline void* at(const twp_isa* isa, const void* numbers, ptrdiff_t k) noexcept nogil:
+    return <char*>numbers + k * isa.size
+
+
+cdef inline double get(const twp_isa* isa, const void* numbers, ptrdiff_t k) noexcept nogil:
+    if isa.size == sizeof(float):
+        return (<const float*>numbers)[k]
+    return (<const double*>numbers)[k]
+
+
+cdef inline void put(const twp_isa* isa, void* numbers, ptrdiff_t k, double value) noexcept nogil:
+    if isa.size == sizeof(float):
+        (<float*>numbers)[k] = <float>value
+    else:
+        (<double*>numbers)[k] = value

@@ -1,5 +1,6 @@
+from .scaling cimport Scaling
 from .series cimport Series, intp
-from .simd cimport twp_isa
+from .simd cimport twp_isa, twp_source
 from .workspace cimport Buffer, Pulse
 
 
@@ -7,8 +8,7 @@ cdef struct Problem:
     Series x  # down the rows
     Series y  # along the columns
     bint swapped  # whether x is the caller's y
-    double scale  # the factor on both series
-    double penalty  # on each sample by which a step leaves the diagonal, at that scale
+    Scaling scaling  # in single, the origin is the first sample of x
     const intp* first  # the band, or NULL
     const intp* last
     double cost  # out: of the best path, at that scale; infinite if there is none
@@ -16,6 +16,13 @@ cdef struct Problem:
     intp j
     intp* point  # out: that cell's place in the path, which is written from its end
     intp* end
+
+
+cdef inline twp_source source_of(const Problem* problem, Series series) noexcept nogil:
+    """Describe the problem's x or y for the layouts."""
+    return twp_source(
+        series.values, series.length, series.channels, problem.x.values, problem.scaling.factor
+    )
 
 
 cdef inline void step_back(Problem* problem, intp i, intp j) noexcept nogil:
@@ -39,8 +46,8 @@ cdef class Solver:
     # Set by `prepare`:
     cdef intp n_stages
     cdef intp* offsets  # the bytes of directions before each stage, and their total
-    cdef double* state  # all that a stage needs from those before it
-    cdef intp state_size
+    cdef void* state  # all that a stage needs from those before it
+    cdef intp state_size  # in numbers
     cdef Buffer offsets_buffer, state_buffer, directions_buffer, cuts_buffer, checkpoints_buffer
 
     cdef int solve(self, Problem* problems, int n_problems, bint want_path) except -1 nogil

@@ -14,8 +14,8 @@ cdef class Solver:
     sweep keeps only the state before each segment, and each is swept again to be traced.
     """
 
-    def __init__(self, Pulse pulse, bint squared, intp budget):
-        self.isa = current_isa()
+    def __init__(self, Pulse pulse, bint squared, bint single, intp budget):
+        self.isa = current_isa(single)
         self.pulse = pulse
         self.squared = squared
         self.budget = budget
@@ -36,7 +36,7 @@ cdef class Solver:
             return self.advance(0, self.n_stages, NULL)
 
         # Past this size, smaller segments would lose more to checkpoints than they save.
-        cdef intp state_bytes = self.state_size * sizeof(double)
+        cdef intp state_bytes = self.state_size * self.isa.size
         cdef intp budget = max(
             self.budget, <intp>sqrt(<double>self.offsets[self.n_stages] * state_bytes)
         )
@@ -51,7 +51,7 @@ cdef class Solver:
         cuts[final + 1] = self.n_stages
 
         cdef unsigned char* directions = <unsigned char*>reserve(
-            &self.directions_buffer, largest + 1, 1  # tracing reads two bytes at a time
+            &self.directions_buffer, largest + 3, 1  # tracing reads four bytes at a time
         )
         cdef char* checkpoints = <char*>reserve(&self.checkpoints_buffer, final, state_bytes)
         for segment in range(final):

@@ -1,95 +1,83 @@
-/* The cell updates of DTW, written once. dispatch.c includes this for each instruction set.
- *
- * Each cell takes the same operations in the same order at every vector width, so all
- * instruction sets give the same bits. dispatch.h describes the arguments.
- */
-#include "vector.h"
+/* The cell update of the default step pattern, written once. */
 
 #ifndef TWP_SWEEP_SHARED
 #define TWP_SWEEP_SHARED
-#ifdef __GNUC__
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 4")
-#define TWO_AT_A_TIME _Pragma("GCC unroll 2")
-#else
-#define INLINE static inline
-#define UNROLLED
-#define TWO_AT_A_TIME
+/* Where the local costs come from: one channel, two squared ones, or `local_costs`. */
+enum { ABSOLUTE_GAP, SQUARED_GAP, TWO_SQUARED_GAPS, READY };
+enum { STEPS_AHEAD = 32 }; /* of local costs that are ready at once */
 #endif
-#define EACH_VECTOR(r) UNROLLED for (int r = 0; r < TWP_TILE; r++)
-enum { ABSOLUTE_GAP, SQUARED_GAP, SEVERAL_CHANNELS };
-#endif
-
-/* The local costs of a tile. The first channel of x comes loaded, so that it can stay in
- * registers. Strides count doubles between vectors and between channels. */
-INLINE TARGET void NAMED(local_costs)(VEC *cost, const int kind, ptrdiff_t channels, int squared,
-                                      const VEC *x_first, const double *x, ptrdiff_t x_channel,
-                                      const double *y, ptrdiff_t y_vector, ptrdiff_t y_channel)
-{
-    EACH_VECTOR(r) {
-        VEC gap = x_first[r] - LOAD(y + r * y_vector);
-        if (kind == ABSOLUTE_GAP) cost[r] = ABS(gap);
-        else cost[r] = gap * gap;
-    }
-    if (kind != SEVERAL_CHANNELS) return;
-    for (ptrdiff_t c = 1; c < channels; c++) {
-        EACH_VECTOR(r) {
-            VEC gap = LOAD(x + c * x_channel + r * LANES) - LOAD(y + c * y_channel + r * y_vector);
-            cost[r] = cost[r] + gap * gap;
-        }
-    }
-    if (!squared) {
-        EACH_VECTOR(r) cost[r] = SQRT(cost[r]);
-    }
-}
 
 /* Every `const int` argument is a constant at each call, so each loop is free of branches. */
-INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop, const int kind,
-                                const int one_pair, const int banded, const int record,
-                                const int penalised)
+INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
+                                const REAL *ready, const int kind, const int one_pair,
+                                const int banded, const int record, const int penalised,
+                                const int tagged)
 {
-    const ptrdiff_t channels = kind == SEVERAL_CHANNELS ? strip->channels : 1;
-    const int squared = strip->squared;
-    const double *x = strip->x, *y = strip->y + start * channels * LANES;
-    double *edge = strip->edge;
+    const int pitch = (kind == TWO_SQUARED_GAPS ? 2 : 1) * LANES;
+    const int rooted = kind == READY && strip->channels > 1 && !strip->squared;
+    const REAL *x = strip->x, *y = (const REAL *)strip->y + start * pitch;
+    const REAL *centre = (REAL *)&strip->centre, *radius = (REAL *)&strip->radius;
+    REAL *edge = strip->edge, *tag_edge = strip->tag_edge;
     volatile uint8_t *bits = strip->bits; /* or compilers merge the stores, with slower shifts */
-    const VEC penalty = LOAD(strip->penalty);
-    VEC x_first[TWP_TILE], total[TWP_TILE], diagonal[TWP_TILE], step = SPLAT((double)start);
+    const VEC penalty = LOAD((REAL *)&strip->penalty);
+    VEC rows[TWP_TILE], total[TWP_TILE], diagonal[TWP_TILE], step = SPLAT((REAL)start);
+    VEC tag[TWP_TILE], diagonal_tag[TWP_TILE];
 
     EACH_VECTOR(r) {
-        x_first[r] = LOAD(x + r * LANES);
-        total[r] = LOAD(strip->total + r * LANES);
-        diagonal[r] = LOAD(strip->diagonal + r * LANES);
+        rows[r] = LOAD(x + r * pitch);
+        total[r] = LOAD((REAL *)&strip->total + r * LANES);
+        diagonal[r] = LOAD((REAL *)&strip->diagonal + r * LANES);
+        tag[r] = LOAD((REAL *)&strip->tag + r * LANES);
+        diagonal_tag[r] = LOAD((REAL *)&strip->diagonal_tag + r * LANES);
     }
-    VEC carried = CARRY(total[TWP_TILE - 1]);
+    VEC carried = CARRY(total[TWP_TILE - 1]), carried_tag = CARRY(tag[TWP_TILE - 1]);
 
-    TWO_AT_A_TIME for (ptrdiff_t t = start; t < stop; t++, y += channels * LANES) {
-        VEC cost[TWP_TILE];
+    TWO_AT_A_TIME for (ptrdiff_t t = start; t < stop; t++, y += pitch) {
         VEC above = one_pair ? SHIFT_IN(carried, edge[t]) : LOAD(edge + t * LANES);
+        VEC above_tag = tagged ? SHIFT_IN(carried_tag, tag_edge[t]) : above;
         unsigned narrow = 0;
-        NAMED(local_costs)(cost, kind, channels, squared, x_first, x, TWP_TILE * LANES, y,
-                           -channels * LANES, LANES);
         EACH_VECTOR(r) {
+            VEC cost;
+            if (kind == READY) {
+                cost = LOAD(ready + ((t - start) * TWP_TILE + r) * LANES);
+                if (r == 0 && rooted) cost = SQRT(cost);
+            } else {
+                const VEC gap = rows[r] - LOAD(y - r * pitch);
+                if (kind == ABSOLUTE_GAP) cost = ABS(gap);
+                else cost = gap * gap;
+            }
+            if (kind == TWO_SQUARED_GAPS) {
+                const VEC gap = LOAD(x + r * pitch + LANES) - LOAD(y - r * pitch + LANES);
+                cost = cost + gap * gap;
+            }
+            if (banded) { /* minus infinity inside the band, plus infinity outside */
+                const VEC excess = ABS(step - LOAD(centre + r * LANES)) - LOAD(radius + r * LANES);
+                const VEC barrier = excess * SPLAT(HUGE_VAL);
+                cost = MAX(cost, barrier);
+            }
             const VEC left = total[r];
             VEC side = MIN(above, left);
             if (penalised) side = side + penalty;
-            if (banded) { /* minus infinity inside the band, plus infinity outside */
-                VEC excess = ABS(step - LOAD(strip->centre + r * LANES))
-                             - LOAD(strip->radius + r * LANES);
-                VEC barrier = excess * SPLAT(HUGE_VAL);
-                cost[r] = MAX(cost[r], barrier);
-            }
             if (record) {
-#if ISA == TWP_AVX512 /* masks go straight to memory, and so take no turn in the vector units */
-                bits[2 * r] = _mm512_cmp_pd_mask(diagonal[r], side, _CMP_LE_OQ);
-                bits[2 * r + 1] = _mm512_cmp_pd_mask(above, left, _CMP_LE_OQ);
+#if LANES == 16 /* masks go straight to memory, and so take no turn in the vector units */
+                ((volatile uint16_t *)bits)[2 * r] = AT_MOST(diagonal[r], side);
+                ((volatile uint16_t *)bits)[2 * r + 1] = AT_MOST(above, left);
+#elif LANES == 8
+                bits[2 * r] = (uint8_t)AT_MOST(diagonal[r], side);
+                bits[2 * r + 1] = (uint8_t)AT_MOST(above, left);
 #elif LANES == 4
-                bits[r] = (uint8_t)AT_MOST(diagonal[r], side, above, left);
+                bits[r] = (uint8_t)BOTH_AT_MOST(diagonal[r], side, above, left);
 #else
-                narrow |= (unsigned)AT_MOST(diagonal[r], side, above, left) << 2 * LANES * r;
+                narrow |= (unsigned)BOTH_AT_MOST(diagonal[r], side, above, left) << 2 * LANES * r;
 #endif
             }
-            total[r] = cost[r] + MIN(diagonal[r], side);
+            if (tagged) {
+                const VEC left_tag = tag[r], side_tag = PICK(above, left, above_tag, left_tag);
+                tag[r] = PICK(diagonal[r], side, diagonal_tag[r], side_tag);
+                diagonal_tag[r] = above_tag;
+                above_tag = left_tag;
+            }
+            total[r] = cost + MIN(diagonal[r], side);
             diagonal[r] = above;
             above = left;
         }
@@ -104,100 +92,72 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
         } else {
             STORE(edge + (t - (TWP_TILE - 1)) * LANES, total[TWP_TILE - 1]);
         }
-        if (banded) step = step + SPLAT(1.0);
+        if (tagged) {
+            carried_tag = CARRY(tag[TWP_TILE - 1]);
+            STORE_LAST(tag_edge + t - (TWP_TILE * LANES - 1), carried_tag);
+        }
+        if (banded) step = step + SPLAT(1);
     }
 
     EACH_VECTOR(r) {
-        STORE(strip->total + r * LANES, total[r]);
-        STORE(strip->diagonal + r * LANES, diagonal[r]);
+        STORE((REAL *)&strip->total + r * LANES, total[r]);
+        STORE((REAL *)&strip->diagonal + r * LANES, diagonal[r]);
+        if (tagged) STORE((REAL *)&strip->tag + r * LANES, tag[r]);
+        if (tagged) STORE((REAL *)&strip->diagonal_tag + r * LANES, diagonal_tag[r]);
     }
     strip->bits = (uint8_t *)bits;
 }
 
-INLINE TARGET void NAMED(steps_of_penalty)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
-                                           const int kind, const int one_pair, const int banded,
-                                           const int record)
-{
-    if (strip->penalised) NAMED(steps)(strip, start, stop, kind, one_pair, banded, record, 1);
-    else NAMED(steps)(strip, start, stop, kind, one_pair, banded, record, 0);
-}
+/* Choose the loop for this layout, band and wish for directions. */
+#define STEPS_OF(name, kind, penalised)                                                          \
+    static TARGET void NAMED(name)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,            \
+                                   int banded, const REAL *ready)                                \
+    {                                                                                            \
+        switch (4 * (strip->one_pair != 0) + 2 * (banded != 0) + (strip->bits != NULL)) {        \
+        case 0: NAMED(steps)(strip, start, stop, ready, kind, 0, 0, 0, penalised, 0); break;     \
+        case 1: NAMED(steps)(strip, start, stop, ready, kind, 0, 0, 1, penalised, 0); break;     \
+        case 2: NAMED(steps)(strip, start, stop, ready, kind, 0, 1, 0, penalised, 0); break;     \
+        case 3: NAMED(steps)(strip, start, stop, ready, kind, 0, 1, 1, penalised, 0); break;     \
+        case 4: NAMED(steps)(strip, start, stop, ready, kind, 1, 0, 0, penalised, 0); break;     \
+        case 5: NAMED(steps)(strip, start, stop, ready, kind, 1, 0, 1, penalised, 0); break;     \
+        case 6: NAMED(steps)(strip, start, stop, ready, kind, 1, 1, 0, penalised, 0); break;     \
+        default: NAMED(steps)(strip, start, stop, ready, kind, 1, 1, 1, penalised, 0);           \
+        }                                                                                        \
+    }
 
-INLINE TARGET void NAMED(steps_of_kind)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
-                                        const int one_pair, const int banded, const int record)
+/* Adding a penalty of 0 changes nothing, and its time shows only on one channel. */
+STEPS_OF(absolute_steps, ABSOLUTE_GAP, 0)
+STEPS_OF(penalised_absolute_steps, ABSOLUTE_GAP, 1)
+STEPS_OF(squared_steps, SQUARED_GAP, 0)
+STEPS_OF(penalised_squared_steps, SQUARED_GAP, 1)
+STEPS_OF(two_channel_steps, TWO_SQUARED_GAPS, 1)
+STEPS_OF(ready_steps, READY, 1)
+#undef STEPS_OF
+
+static TARGET void NAMED(sweep_on_ready_costs)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
+                                               int banded)
 {
-    if (strip->channels > 1)
-        NAMED(steps_of_penalty)(strip, start, stop, SEVERAL_CHANNELS, one_pair, banded, record);
-    else if (strip->squared)
-        NAMED(steps_of_penalty)(strip, start, stop, SQUARED_GAP, one_pair, banded, record);
-    else
-        NAMED(steps_of_penalty)(strip, start, stop, ABSOLUTE_GAP, one_pair, banded, record);
+    VEC ready[STEPS_AHEAD * TWP_TILE];
+    for (ptrdiff_t pause; start < stop; start = pause) {
+        pause = start + STEPS_AHEAD < stop ? start + STEPS_AHEAD : stop;
+        NAMED(local_costs)(strip, (REAL *)ready, start, pause);
+        if (strip->tag_edge) NAMED(steps)(strip, start, pause, (REAL *)ready, READY, 1, 0, 0, 1, 1);
+        else NAMED(ready_steps)(strip, start, pause, banded, (REAL *)ready);
+    }
 }
 
 static TARGET void NAMED(sweep_strip)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop, int banded)
 {
-    switch (4 * (strip->one_pair != 0) + 2 * (banded != 0) + (strip->bits != NULL)) {
-    case 0: NAMED(steps_of_kind)(strip, start, stop, 0, 0, 0); break;
-    case 1: NAMED(steps_of_kind)(strip, start, stop, 0, 0, 1); break;
-    case 2: NAMED(steps_of_kind)(strip, start, stop, 0, 1, 0); break;
-    case 3: NAMED(steps_of_kind)(strip, start, stop, 0, 1, 1); break;
-    case 4: NAMED(steps_of_kind)(strip, start, stop, 1, 0, 0); break;
-    case 5: NAMED(steps_of_kind)(strip, start, stop, 1, 0, 1); break;
-    case 6: NAMED(steps_of_kind)(strip, start, stop, 1, 1, 0); break;
-    default: NAMED(steps_of_kind)(strip, start, stop, 1, 1, 1);
-    }
+    if (strip->channels > (strip->squared ? 2 : 1) || strip->ceiling || strip->tag_edge)
+        NAMED(sweep_on_ready_costs)(strip, start, stop, banded);
+    else if (strip->channels == 2)
+        NAMED(two_channel_steps)(strip, start, stop, banded, NULL);
+    else if (strip->squared && strip->penalised)
+        NAMED(penalised_squared_steps)(strip, start, stop, banded, NULL);
+    else if (strip->squared)
+        NAMED(squared_steps)(strip, start, stop, banded, NULL);
+    else if (strip->penalised)
+        NAMED(penalised_absolute_steps)(strip, start, stop, banded, NULL);
+    else
+        NAMED(absolute_steps)(strip, start, stop, banded, NULL);
 }
-
-static TARGET void NAMED(skew)(double *y, const double *values, ptrdiff_t n_values, double scale,
-                               ptrdiff_t n_vectors, ptrdiff_t channels)
-{
-    for (ptrdiff_t i = 0; i < n_vectors; i++) {
-        const VEC earlier = CARRY(LOAD(y + (i - TWP_TILE * channels) * LANES));
-        STORE(y + i * LANES, SHIFT_IN(earlier, i < n_values ? values[i] * scale : HUGE_VAL));
-    }
-}
-
-static TARGET void NAMED(sweep_diagonal)(const twp_diagonal *diagonal, ptrdiff_t n_cells)
-{
-    const twp_diagonal d = *diagonal;
-    const int kind = d.channels > 1 ? SEVERAL_CHANNELS : d.squared ? SQUARED_GAP : ABSOLUTE_GAP;
-    uint32_t *wins = d.wins;
-
-    for (ptrdiff_t i = 0; i < n_cells; i += TWP_TILE * LANES) {
-        VEC x_first[TWP_TILE], cost[TWP_TILE], best[TWP_TILE];
-        EACH_VECTOR(r) x_first[r] = LOAD(d.x + i + r * LANES);
-        NAMED(local_costs)(cost, kind, d.channels, d.squared, x_first, d.x + i, d.stride, d.y + i,
-                           LANES, d.stride);
-        EACH_VECTOR(r) {
-            STORE(d.local + i + r * LANES, cost[r]);
-            best[r] = SPLAT(HUGE_VAL);
-        }
-        for (ptrdiff_t rule = 0, term = 0; rule < d.n_rules; rule++) {
-            uint32_t better = 0;
-            EACH_VECTOR(r) cost[r] = LOAD(d.terms[term] + i + r * LANES);
-            if (d.penalty > 0) {
-                const VEC penalty = SPLAT(d.weights[term] * d.penalty);
-                EACH_VECTOR(r) cost[r] = cost[r] + penalty;
-            }
-            for (term++; term < d.rule_ends[rule]; term++) {
-                const VEC weight = SPLAT(d.weights[term]);
-                EACH_VECTOR(r) cost[r] = cost[r] + weight * LOAD(d.terms[term] + i + r * LANES);
-            }
-            /* A weight of 0 outside the band gives NaN, which loses as infinity does. */
-            EACH_VECTOR(r) {
-                better |= (uint32_t)LESS(cost[r], best[r]) << r * LANES;
-                best[r] = MIN(cost[r], best[r]);
-            }
-            if (wins && rule) *wins++ = better;
-        }
-        EACH_VECTOR(r) STORE(d.total + i + r * LANES, best[r]);
-    }
-}
-
-static const twp_isa NAMED(isa) = {
-    ISA_NAME, LANES, LANE_STRIDE, PLANE_STRIDE,
-    NAMED(sweep_strip), NAMED(skew), NAMED(sweep_diagonal),
-};
-
-#undef ISA
-#undef ISA_NAME
-#undef NAMED

@@ -1,17 +1,27 @@
 /* The vector operations that C's operators do not give, for the instruction set ISA.
  *
- *   MIN(a, b)            b where a is NaN
- *   LESS(a, b)           a bit a lane
- *   AT_MOST(a, b, c, d)  two bits a lane: a <= b and c <= d, placed as twp_isa says
- *   CARRY(v)             v, in whichever order of lanes suits the next two
- *   SHIFT_IN(carry, s)   v with each lane moved up by one, and s in lane 0
- *   STORE_LAST(p, carry) write the last lane of v; p has LANES - 1 doubles before it
+ *   MIN(a, b)                 b where a is NaN
+ *   LESS(a, b)                a bit a lane
+ *   AT_MOST(a, b)             a bit a lane, for 8 lanes or more
+ *   BOTH_AT_MOST(a, b, c, d)  for fewer: a <= b and c <= d, placed as twp_isa says
+ *   PICK(a, b, c, d)          c where a <= b, and else d
+ *   CARRY(v)                  v, in whichever order of lanes suits the next two
+ *   SHIFT_IN(carry, s)        v with each lane moved up by one, and s in lane 0
+ *   STORE_LAST(p, carry)      write the last lane of v; p has LANES - 1 numbers before it
+ *
+ * Only some have these:
+ *
+ *   FMA(a, b, c)              a * b + c, rounded once
+ *   ROUGH_RSQRT(v)            1 / sqrt(v), within 1.5 * 2^-12 of itself; not finite if v is extreme
+ *   SAME(a, b)                whether all lanes are equal, and none is NaN
  */
+#undef REAL
 #undef TARGET
 #undef VEC
 #undef LANES
 #undef LANE_STRIDE
 #undef PLANE_STRIDE
+#undef OP
 #undef LOAD
 #undef STORE
 #undef SPLAT
@@ -19,96 +29,143 @@
 #undef MAX
 #undef ABS
 #undef SQRT
+#undef FMA
+#undef ROUGH_RSQRT
+#undef SAME
 #undef LESS
 #undef AT_MOST
+#undef BOTH_AT_MOST
+#undef PICK
 #undef CARRY
 #undef SHIFT_IN
 #undef STORE_LAST
+#undef BY_PRECISION
+
+#ifdef SINGLE
+#define BY_PRECISION(in_double, in_single) in_single
+#else
+#define BY_PRECISION(in_double, in_single) in_double
+#endif
+#define REAL BY_PRECISION(double, float)
 
 #if ISA == TWP_AVX512
 #define TARGET __attribute__((target("avx512f,avx512dq")))
-#define VEC __m512d
-#define LANES 8
-#define LOAD _mm512_loadu_pd
-#define STORE _mm512_storeu_pd
-#define SPLAT _mm512_set1_pd
-#define MIN _mm512_min_pd
-#define MAX _mm512_max_pd
-#define ABS _mm512_abs_pd
-#define SQRT _mm512_sqrt_pd
-#define LESS(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
+#define VEC BY_PRECISION(__m512d, __m512)
+#define LANES BY_PRECISION(8, 16)
+#define OP(name) BY_PRECISION(_mm512_##name##_pd, _mm512_##name##_ps)
+#define ABS OP(abs)
+#define FMA OP(fmadd)
+#define LESS(a, b) BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)(a, b, _CMP_LT_OQ)
+#define AT_MOST(a, b) BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)(a, b, _CMP_LE_OQ)
+#define PICK(a, b, c, d) OP(mask_blend)(AT_MOST(a, b), d, c)
 #define CARRY(v) (v)
+#ifdef SINGLE
+#define SHIFT_IN(v, s) ((VEC)_mm512_alignr_epi32((__m512i)(v), (__m512i)SPLAT(s), 15))
+#define STORE_LAST(p, v) _mm512_mask_storeu_ps((p) - 15, 0x8000, v)
+#else
 #define SHIFT_IN(v, s) ((VEC)_mm512_alignr_epi64((__m512i)(v), (__m512i)SPLAT(s), 7))
 #define STORE_LAST(p, v) _mm512_mask_storeu_pd((p) - 7, 0x80, v)
+#define ROUGH_RSQRT(v) \
+    _mm512_mask_rsqrt14_pd(SPLAT(NAN), _mm512_cmp_pd_mask(v, SPLAT(0x1p-900), _CMP_GT_OQ), v)
+#define SAME(a, b) (_mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ) == 0xFF)
+#endif
 
 #elif ISA == TWP_AVX2
-#define TARGET __attribute__((target("avx2")))
-#define VEC __m256d
-#define LANES 4
-#define LOAD _mm256_loadu_pd
-#define STORE _mm256_storeu_pd
-#define SPLAT _mm256_set1_pd
-#define MIN _mm256_min_pd
-#define MAX _mm256_max_pd
-#define ABS(v) _mm256_andnot_pd(SPLAT(-0.0), v)
-#define SQRT _mm256_sqrt_pd
-#define LESS(a, b) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ))
-#define AT_MOST(a, b, c, d)                                                     \
+#define TARGET __attribute__((target("avx2,fma")))
+#define VEC BY_PRECISION(__m256d, __m256)
+#define LANES BY_PRECISION(4, 8)
+#define OP(name) BY_PRECISION(_mm256_##name##_pd, _mm256_##name##_ps)
+#define ABS(v) OP(andnot)(SPLAT(-0.0), v)
+#define FMA OP(fmadd)
+#define LESS(a, b) OP(movemask)(OP(cmp)(a, b, _CMP_LT_OQ))
+#define PICK(a, b, c, d) OP(blendv)(d, c, OP(cmp)(a, b, _CMP_LE_OQ))
+#define SHIFT_IN(v, s) OP(blend)(v, SPLAT(s), 1)
+#ifdef SINGLE
+#define AT_MOST(a, b) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LE_OQ))
+#define CARRY(v) _mm256_permutevar8x32_ps(v, _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6))
+#else
+#define BOTH_AT_MOST(a, b, c, d)                                                \
     _mm256_movemask_ps(_mm256_blend_ps((__m256)_mm256_cmp_pd(a, b, _CMP_LE_OQ), \
                                        (__m256)_mm256_cmp_pd(c, d, _CMP_LE_OQ), 0xAA))
 #define CARRY(v) _mm256_permute4x64_pd(v, 0x93)
-#define SHIFT_IN(v, s) _mm256_blend_pd(v, SPLAT(s), 1)
+#define ROUGH_RSQRT(v) /* the product with 0 makes NaN of a value too large for a float */ \
+    _mm256_cvtps_pd(                                                                       \
+        _mm_fmadd_ps(_mm256_cvtpd_ps(v), _mm_setzero_ps(), _mm_rsqrt_ps(_mm256_cvtpd_ps(v))))
+#define SAME(a, b) (_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_EQ_OQ)) == 0xF)
+#endif
 
 #elif ISA == TWP_SSE2
 #define TARGET
-#define VEC __m128d
-#define LANES 2
-#define LOAD _mm_loadu_pd
-#define STORE _mm_storeu_pd
-#define SPLAT _mm_set1_pd
-#define MIN _mm_min_pd
-#define MAX _mm_max_pd
-#define ABS(v) _mm_andnot_pd(SPLAT(-0.0), v)
-#define SQRT _mm_sqrt_pd
-#define LESS(a, b) _mm_movemask_pd(_mm_cmplt_pd(a, b))
-#define AT_MOST(a, b, c, d) \
+#define VEC BY_PRECISION(__m128d, __m128)
+#define LANES BY_PRECISION(2, 4)
+#define OP(name) BY_PRECISION(_mm_##name##_pd, _mm_##name##_ps)
+#define ABS(v) OP(andnot)(SPLAT(-0.0), v)
+#define LESS(a, b) OP(movemask)(OP(cmplt)(a, b))
+#define PICK(a, b, c, d) OP(or)(OP(and)(OP(cmple)(a, b), c), OP(andnot)(OP(cmple)(a, b), d))
+#ifdef SINGLE
+#define BOTH_AT_MOST(a, b, c, d) \
+    (_mm_movemask_ps(_mm_cmple_ps(a, b)) | _mm_movemask_ps(_mm_cmple_ps(c, d)) << 4)
+#define CARRY(v) _mm_shuffle_ps(v, v, 0x93)
+#define SHIFT_IN(v, s) _mm_move_ss(v, _mm_set_ss(s))
+#else
+#define BOTH_AT_MOST(a, b, c, d) \
     _mm_movemask_ps(_mm_shuffle_ps((__m128)_mm_cmple_pd(a, b), (__m128)_mm_cmple_pd(c, d), 0x88))
 #define CARRY(v) _mm_shuffle_pd(v, v, 1)
 #define SHIFT_IN(v, s) _mm_move_sd(v, _mm_set_sd(s))
+#endif
 
 #elif ISA == TWP_NEON
 #define TARGET
-#define VEC float64x2_t
-#define LANES 2
-#define LOAD vld1q_f64
-#define STORE vst1q_f64
-#define SPLAT vdupq_n_f64
-#define MIN vminnmq_f64
-#define MAX vmaxnmq_f64
-#define ABS vabsq_f64
-#define SQRT vsqrtq_f64
+#define VEC BY_PRECISION(float64x2_t, float32x4_t)
+#define LANES BY_PRECISION(2, 4)
+#define OP(name) BY_PRECISION(name##_f64, name##_f32)
+#define LOAD OP(vld1q)
+#define STORE OP(vst1q)
+#define SPLAT OP(vdupq_n)
+#define MIN OP(vminnmq)
+#define MAX OP(vmaxnmq)
+#define ABS OP(vabsq)
+#define SQRT OP(vsqrtq)
+#define PICK(a, b, c, d) OP(vbslq)(OP(vcleq)(a, b), c, d)
+#define CARRY(v) OP(vextq)(v, v, LANES - 1)
+#define SHIFT_IN(v, s) OP(vsetq_lane)(s, v, 0)
+#ifdef SINGLE
+#define LESS(a, b) vaddvq_u32(vcltq_f32(a, b) & (uint32x4_t){1, 2, 4, 8})
+#define BOTH_AT_MOST(a, b, c, d)                             \
+    vaddvq_u32((vcleq_f32(a, b) & (uint32x4_t){1, 2, 4, 8}) \
+               | (vcleq_f32(c, d) & (uint32x4_t){16, 32, 64, 128}))
+#else
 #define LESS(a, b) vaddvq_u64(vcltq_f64(a, b) & (uint64x2_t){1, 2})
-#define AT_MOST(a, b, c, d)                                                          \
+#define BOTH_AT_MOST(a, b, c, d)                                                    \
     vaddvq_u32(vuzp1q_u32((uint32x4_t)vcleq_f64(a, b), (uint32x4_t)vcleq_f64(c, d)) \
                & (uint32x4_t){1, 2, 4, 8})
-#define CARRY(v) vextq_f64(v, v, 1)
-#define SHIFT_IN(v, s) vsetq_lane_f64(s, v, 0)
+#endif
 
 #else
 #define TARGET
-#define VEC double
+#define VEC REAL
 #define LANES 1
 #define LOAD(p) (*(p))
 #define STORE(p, v) (*(p) = (v))
-#define SPLAT(s) (s)
+#define SPLAT(s) ((REAL)(s))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
-#define ABS fabs
-#define SQRT sqrt
+#define ABS BY_PRECISION(fabs, fabsf)
+#define SQRT BY_PRECISION(sqrt, sqrtf)
 #define LESS(a, b) ((a) < (b))
-#define AT_MOST(a, b, c, d) (((a) <= (b)) | ((c) <= (d)) << 1)
+#define BOTH_AT_MOST(a, b, c, d) (((a) <= (b)) | ((c) <= (d)) << 1)
+#define PICK(a, b, c, d) ((a) <= (b) ? (c) : (d))
 #define CARRY(v) (v)
 #define SHIFT_IN(v, s) ((void)(v), (s))
+#endif
+
+#ifndef LOAD /* on x86, these differ only in their prefix */
+#define LOAD OP(loadu)
+#define STORE OP(storeu)
+#define SPLAT OP(set1)
+#define MIN OP(min)
+#define MAX OP(max)
+#define SQRT OP(sqrt)
 #endif
 
 #if ISA == TWP_PLAIN
@@ -117,7 +174,7 @@
 #define STORE_LAST(p, v) (*(p) = (v)[0])
 #endif
 
-#if ISA == TWP_AVX2
+#if ISA == TWP_AVX2 && !defined(SINGLE)
 #define LANE_STRIDE 2
 #define PLANE_STRIDE 1
 #else

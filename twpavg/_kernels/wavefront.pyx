@@ -5,10 +5,12 @@ A stage is a strip of rows. dispatch.h describes how its rows sit in the vectors
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
 
 from .series cimport intp
-from .simd cimport MAX_LANES, MAX_SLOTS, TILE, twp_strip
-from .solver cimport Problem, Solver, step_back
+from .simd cimport MAX_LANES, TILE, at, get, put, twp_source, twp_strip
+from .solver cimport Problem, Solver, source_of, step_back
 from .workspace cimport Buffer, release, reserve
 
 
@@ -25,12 +27,6 @@ cdef inline intp last_column(const Problem* problem, intp row) noexcept nogil:
     return problem.y.length - 1 if problem.last == NULL else problem.last[row]
 
 
-cdef inline void fill(double* values, intp count, double value) noexcept nogil:
-    cdef intp k
-    for k in range(count):
-        values[k] = value
-
-
 cdef struct Trail:
     const unsigned char* directions
     const intp* row_bits
@@ -39,16 +35,17 @@ cdef struct Trail:
     intp top  # the first row that has directions
 
 
-cdef inline bint follow(Trail trail, Problem* at, intp* bit) noexcept nogil:
+cdef inline bint follow(Trail trail, Problem* problem, intp* bit) noexcept nogil:
     """Take a step back, if the trail goes on. `bit` is the place of the cell's directions."""
-    cdef intp i = at.i, j = at.j
+    cdef intp i = problem.i, j = problem.j
     if i < trail.top or i + j == 0:
         return False
     cdef const unsigned char* byte = trail.directions + (bit[0] >> 3)
-    cdef intp move = (byte[0] | byte[1] << 8) >> (bit[0] & 7) & (1 | trail.from_above)
+    cdef uint32_t word = byte[0] | byte[1] << 8 | byte[2] << 16 | <uint32_t>byte[3] << 24
+    cdef intp move = word >> (bit[0] & 7) & (1 | trail.from_above)
     cdef intp di = -<intp>(move != 0), dj = -<intp>(move != trail.from_above)
     bit[0] -= (di & (trail.row_bits[i] - trail.row_bits[i - 1])) + (dj & trail.column_bits)
-    step_back(at, i + di, j + dj)
+    step_back(problem, i + di, j + dj)
     return True
 
 
@@ -57,7 +54,7 @@ cdef class WavefrontSolver(Solver):
     cdef twp_strip strip
     cdef intp height  # rows in a strip
     cdef intp n_plain  # the first strips, which meet no band and in which no pair ends
-    cdef double* x  # [strip][channel][slot]
+    cdef void* x  # [strip][vector][channel][lane]
     cdef intp* starts  # each strip's first step
     cdef intp* row_bits  # where each row's direction bit for column 0 would be
     cdef Buffer x_buffer, y_buffer, starts_buffer, row_bits_buffer
@@ -80,6 +77,10 @@ cdef class WavefrontSolver(Solver):
         cdef double steps_together = <double>((rows + TILE - 1) // TILE) * (widest + TILE)
         return steps_together < steps_apart and steps_together * self.isa.lanes < BATCH_BYTES
 
+    cdef inline const Problem* in_lane(self, intp k) noexcept nogil:
+        """Give a lane's problem. Spare lanes repeat the first."""
+        return &self.problems[k if k < self.n_problems else 0]
+
     cdef int prepare(self) except -1 nogil:
         cdef intp k, n = 0, m = 0, lanes = self.isa.lanes, fewest_rows = self.problems[0].x.length
         for k in range(self.n_problems):
@@ -91,8 +92,8 @@ cdef class WavefrontSolver(Solver):
         self.strip.squared = self.squared
         self.strip.penalised = False
         for k in range(lanes):
-            self.strip.penalty[k] = self.problems[k if k < self.n_problems else 0].penalty
-            self.strip.penalised |= self.strip.penalty[k] > 0
+            put(self.isa, &self.strip.penalty, k, self.in_lane(k).scaling.penalty)
+            self.strip.penalised |= self.in_lane(k).scaling.penalty > 0
         self.height = TILE * lanes if self.strip.one_pair else TILE
         self.n_stages = (n + self.height - 1) // self.height
         self.n_plain = (fewest_rows - 1) // self.height if self.problems[0].first == NULL else 0
@@ -100,54 +101,32 @@ cdef class WavefrontSolver(Solver):
         # The row above the matrix is infinite, but for a zero on the first cell's diagonal.
         cdef intp width = 1 if self.strip.one_pair else lanes
         self.state_size = (lanes + m + 2 * self.height) * width
-        self.state = <double*>reserve(&self.state_buffer, self.state_size, sizeof(double))
-        fill(self.state, self.state_size, INFINITY)
-        self.strip.edge = self.state + (lanes + self.height) * width
-        fill(self.strip.edge - width, width, 0)
+        self.state = reserve(&self.state_buffer, self.state_size, self.isa.size)
+        self.isa.fill(self.state, self.state_size, INFINITY)
+        self.strip.edge = at(self.isa, self.state, (lanes + self.height) * width)
+        self.isa.fill(at(self.isa, self.strip.edge, -width), width, 0)
 
-        self.lay_out_rows()
-        self.lay_out_columns(m)
+        self.lay_out(m)
         return self.plan_strips(m)
 
-    cdef int lay_out_rows(self) except -1 nogil:
-        cdef intp lanes = self.isa.lanes, channels = self.strip.channels
-        cdef intp s, k, r, c, row, slots = TILE * lanes, size = self.n_stages * channels * slots
-        cdef const Problem* problem
-        cdef double* x = <double*>reserve(&self.x_buffer, size, sizeof(double))
-        self.x = x
-        fill(x, size, 0)
-        for k in range(lanes if self.strip.one_pair else self.n_problems):
-            problem = &self.problems[0 if self.strip.one_pair else k]
-            for c in range(channels):
-                row = k * TILE if self.strip.one_pair else 0
-                for s in range(self.n_stages):
-                    for r in range(min(<intp>TILE, problem.x.length - row)):
-                        x[(s * channels + c) * slots + r * lanes + k] = (
-                            problem.x.values[(row + r) * channels + c] * problem.scale
-                        )
-                    row += self.height
-        return 0
-
-    cdef int lay_out_columns(self, intp m) except -1 nogil:
-        cdef intp lanes = self.isa.lanes, channels = self.strip.channels
-        cdef intp k, at, before = TILE * channels, n_vectors = (m + self.height) * channels
-        cdef const Problem* problem = self.problems
-        cdef double scale
-        cdef double* y = <double*>reserve(
-            &self.y_buffer, (before + n_vectors) * lanes, sizeof(double)
-        )
-        fill(y, before * lanes, INFINITY)
-        y += before * lanes
+    cdef int lay_out(self, intp m) except -1 nogil:
+        """Copy the series into the strips' order."""
+        cdef intp k, pitch = self.strip.channels * self.isa.lanes, n_steps = m + self.height
+        cdef twp_source[MAX_LANES] rows, columns
+        cdef void* y = reserve(&self.y_buffer, (TILE + n_steps) * pitch, self.isa.size)
+        self.x = reserve(&self.x_buffer, self.n_stages * TILE * pitch, self.isa.size)
+        self.isa.fill(y, TILE * pitch, INFINITY)
+        y = at(self.isa, y, TILE * pitch)
         self.strip.y = y
+        for k in range(self.isa.lanes):
+            rows[k] = source_of(self.in_lane(k), self.in_lane(k).x)
+            columns[k] = source_of(self.in_lane(k), self.in_lane(k).y)
         if self.strip.one_pair:
-            self.isa.skew(y, problem.y.values, m * channels, problem.scale, n_vectors, channels)
-            return 0
-        fill(y, n_vectors * lanes, INFINITY)
-        for k in range(self.n_problems):
-            problem = &self.problems[k]
-            scale = problem.scale
-            for at in range(problem.y.length * channels):
-                y[at * lanes + k] = problem.y.values[at] * scale
+            self.isa.stack(self.x, rows, self.n_stages, 0)
+            self.isa.skew(y, columns, n_steps)
+        else:
+            self.isa.interleave(self.x, rows, self.n_stages * TILE, 0)
+            self.isa.interleave(y, columns, n_steps, INFINITY)
         return 0
 
     cdef int plan_strips(self, intp m) except -1 nogil:
@@ -197,17 +176,17 @@ cdef class WavefrontSolver(Solver):
             for q in range(min(self.height, problem.x.length - top)):
                 first = problem.first[top + q] + q
                 last = problem.last[top + q] + q
-                self.strip.centre[self.slot(k, q)] = 0.5 * (first + last)
-                self.strip.radius[self.slot(k, q)] = 0.5 * (last - first + 1)
+                put(self.isa, &self.strip.centre, self.slot(k, q), 0.5 * (first + last))
+                put(self.isa, &self.strip.radius, self.slot(k, q), 0.5 * (last - first + 1))
                 inside_start[0] = max(inside_start[0], first)
                 inside_stop[0] = min(inside_stop[0], last + 1)
 
     cdef int advance(self, intp start, intp stop, unsigned char* directions) except -1 nogil:
         cdef intp s, slots = TILE * self.isa.lanes
-        fill(self.strip.centre, slots, 0)
-        fill(self.strip.radius, slots, INFINITY)
+        self.isa.fill(&self.strip.centre, slots, 0)
+        self.isa.fill(&self.strip.radius, slots, INFINITY)
         for s in range(start, stop):
-            self.strip.x = self.x + s * self.strip.channels * slots
+            self.strip.x = at(self.isa, self.x, s * self.strip.channels * slots)
             self.strip.bits = directions
             if directions != NULL:
                 self.strip.bits += self.offsets[s] - self.offsets[start]
@@ -224,15 +203,17 @@ cdef class WavefrontSolver(Solver):
         cdef intp[MAX_LANES] ends
         cdef bint inside
 
-        fill(self.strip.total, MAX_SLOTS, INFINITY)
-        fill(self.strip.diagonal, MAX_SLOTS, INFINITY)
+        self.isa.fill(&self.strip.total, TILE * lanes, INFINITY)
+        self.isa.fill(&self.strip.diagonal, TILE * lanes, INFINITY)
         if self.strip.one_pair:
-            self.strip.diagonal[0] = self.strip.edge[t - 1]
+            put(self.isa, &self.strip.diagonal, 0, get(self.isa, self.strip.edge, t - 1))
             # When a segment is swept again, the path has already left the later columns.
             stop = min(stop, self.problems[0].j + self.height)
         else:
-            for k in range(lanes):
-                self.strip.diagonal[k] = self.strip.edge[(t - 1) * lanes + k]
+            memcpy(
+                &self.strip.diagonal, at(self.isa, self.strip.edge, (t - 1) * lanes),
+                lanes * self.isa.size,
+            )
         if s < self.n_plain:
             self.isa.sweep_strip(&self.strip, t, stop, False)
             return
@@ -253,7 +234,7 @@ cdef class WavefrontSolver(Solver):
             for k in range(self.n_problems):
                 if t == ends[k]:
                     q = self.problems[k].x.length - 1 - top
-                    self.problems[k].cost = self.strip.total[self.slot(k, q)]
+                    self.problems[k].cost = get(self.isa, &self.strip.total, self.slot(k, q))
 
     cdef void trace(self, intp start, const unsigned char* directions) noexcept nogil:
         cdef Trail trail = Trail(

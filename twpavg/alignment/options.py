@@ -29,6 +29,7 @@ class AlignmentOptions:
     reach: int | None = None
     smoothing: float | None = None
     warp_penalty: float = 0
+    precision: str = "double"
 
 
 OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
@@ -55,6 +56,7 @@ def resolve(options: AlignmentOptions) -> AlignmentPlan:
     return AlignmentPlan(
         squared=cost == "sqeuclidean",
         penalty=check_real(options.warp_penalty, "warp_penalty", at_least=0, at_most=LARGEST),
+        single=check_choice(options.precision, "precision", ("double", "single")) == "single",
         band=check_band(
             options.global_constraint, options.sakoe_chiba_radius, options.itakura_max_slope
         ),

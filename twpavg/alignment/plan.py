@@ -30,6 +30,7 @@ class AlignmentPlan:
 
     squared: bool
     penalty: float
+    single: bool
     band: Band
     pattern: str | StepPattern
     table: Table | None
@@ -61,6 +62,7 @@ class AlignmentPlan:
             self.symmetric_pattern,
             DIRECTIONS_BUDGET,
             raise_if_stopped,
+            self.single,
         )
 
     @contextmanager

@@ -22,7 +22,7 @@ _PARAMETERS = """
     Parameters
     ----------
     local_cost, global_constraint, sakoe_chiba_radius, itakura_max_slope, step_pattern, \
-descriptor, reach, smoothing, warp_penalty
+descriptor, reach, smoothing, warp_penalty, precision
         The :doc:`alignment options </alignment>`.
     n_channels : int, optional
         Restores series that a caller has flattened from (length, channels) to one row, as

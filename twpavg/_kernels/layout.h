@@ -1,0 +1,94 @@
+/* Copying series into the orders in which the sweeps read them. */
+
+INLINE TARGET REAL NAMED(number)(double value, double origin, double scale)
+{
+#ifdef SINGLE
+    /* Whole numbers have no subnormal squares, on which some processors are very slow. */
+    const double no_fraction = 6755399441055744.0; /* 1.5 * 2^52 */
+    return (float)((value - origin) * scale + no_fraction - no_fraction);
+#else
+    (void)origin;
+    return value * scale;
+#endif
+}
+
+static TARGET void NAMED(fill)(void *out, ptrdiff_t count, double value)
+{
+    for (ptrdiff_t i = 0; i < count; i++) ((REAL *)out)[i] = (REAL)value;
+}
+
+static TARGET void NAMED(spread)(void *out, const twp_source *source, ptrdiff_t stride,
+                                 int reversed)
+{
+    const twp_source s = *source;
+    for (ptrdiff_t c = 0; c < s.channels; c++) {
+        REAL *row = (REAL *)out + c * stride;
+        for (ptrdiff_t i = 0; i < s.length; i++) {
+            const double value = s.values[(reversed ? s.length - 1 - i : i) * s.channels + c];
+            row[i] = NAMED(number)(value, s.origin[c], s.scale);
+        }
+        for (ptrdiff_t i = s.length; i < stride; i++) row[i] = 0;
+    }
+}
+
+static TARGET void NAMED(interleave)(void *numbers, const twp_source *sources, ptrdiff_t n_samples,
+                                     double padding)
+{
+    enum { BLOCK = 32 }; /* samples that stay in the cache from one channel to the next */
+    REAL *restrict out = numbers;
+    const ptrdiff_t channels = sources->channels;
+    ptrdiff_t shared = n_samples;
+    const double *values[LANES];
+    double origin[LANES], scale[LANES];
+
+    EACH_LANE(k) {
+        if (sources[k].length < shared) shared = sources[k].length;
+        values[k] = sources[k].values;
+        scale[k] = sources[k].scale;
+    }
+    for (ptrdiff_t first = 0; first < shared; first += BLOCK) {
+        const ptrdiff_t end = (first + BLOCK < shared ? first + BLOCK : shared) * channels;
+        for (ptrdiff_t c = 0; c < channels; c++) {
+            EACH_LANE(k) origin[k] = sources[k].origin[c];
+            for (ptrdiff_t at = first * channels + c; at < end; at += channels) {
+                EACH_LANE(k) out[at * LANES + k] = NAMED(number)(values[k][at], origin[k], scale[k]);
+            }
+        }
+    }
+    NAMED(fill)(out + shared * channels * LANES, (n_samples - shared) * channels * LANES, padding);
+    for (int k = 0; k < LANES; k++) {
+        const twp_source s = sources[k];
+        for (ptrdiff_t c = 0; c < channels && shared < s.length; c++) {
+            for (ptrdiff_t at = shared * channels + c; at < s.length * channels; at += channels)
+                out[at * LANES + k] = NAMED(number)(s.values[at], s.origin[c], s.scale);
+        }
+    }
+}
+
+static TARGET void NAMED(stack)(void *numbers, const twp_source *source, ptrdiff_t n_strips,
+                                ptrdiff_t n_above)
+{
+    const twp_source s = *source;
+    const size_t height = TWP_TILE * LANES;
+    NAMED(fill)(numbers, n_strips * height * s.channels, 0);
+    for (ptrdiff_t c = 0; c < s.channels; c++) {
+        REAL *restrict out = (REAL *)numbers + c * LANES;
+        for (ptrdiff_t i = 0; i < s.length; i++) {
+            const size_t row = i + n_above, vector = row / height * TWP_TILE + row % TWP_TILE;
+            out[vector * s.channels * LANES + row % height / TWP_TILE] =
+                NAMED(number)(s.values[i * s.channels + c], s.origin[c], s.scale);
+        }
+    }
+}
+
+static TARGET void NAMED(skew)(void *numbers, const twp_source *source, ptrdiff_t n_steps)
+{
+    const twp_source s = *source;
+    REAL *out = numbers;
+    for (ptrdiff_t t = 0, at = 0, c = 0; t < n_steps; at++, out += LANES) {
+        const VEC earlier = CARRY(LOAD(out - TWP_TILE * s.channels * LANES));
+        const REAL next = t < s.length ? NAMED(number)(s.values[at], s.origin[c], s.scale) : NAN;
+        STORE(out, SHIFT_IN(earlier, next == next ? next : (REAL)HUGE_VAL));
+        if (++c == s.channels) c = 0, t++;
+    }
+}

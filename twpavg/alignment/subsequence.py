@@ -1,0 +1,185 @@
+"""The best match of a template anywhere in a recording."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._data.numbers import as_numbers
+from .._data.series import Floats, Indices
+from .._data.validation import LARGEST, check_channels, check_series
+from .._kernels.search import Search
+from .._utils.memory import require_memory
+from .._utils.parallel import raise_if_stopped
+from .descriptors import Descriptor, check_widths
+from .options import check_options
+from .plan import AlignmentPlan
+
+PIECE_VALUES = 1 << 16
+"""How many of a recording's values are converted to float64 at a time."""
+
+
+def subsequence_path(template: ArrayLike, x: ArrayLike, **options: Any) -> tuple[Indices, float]:
+    """Find the stretch of a recording that matches a template best, and their warping path.
+
+    Parameters
+    ----------
+    template : array-like of shape (length,) or (length, channels)
+        What to look for.
+    x : array-like of shape (n_samples,) or (n_samples, channels)
+        The recording. NaN marks a gap, which no match crosses. Without a descriptor, an array is
+        read in pieces and never copied, so it may be a memory map.
+    **options
+        The :doc:`alignment options </alignment>`, except bands and step patterns. A descriptor
+        is applied to the template, and to each stretch of `x` between gaps.
+
+    Returns
+    -------
+    path : ndarray of int, shape (n_points, 2)
+        Indices into `template`, from its first sample to its last, and into `x`. The match is
+        ``x[path[0, 1] : path[-1, 1] + 1]``. Of matches that tie, it is the first to end.
+    distance : float
+        The DTW distance between the template and the match. Under ``local_cost="sqeuclidean"``,
+        both results are those of tslearn's `dtw_subsequence_path`.
+
+    See Also
+    --------
+    twpavg.cycles.CycleFinder : Find every repeat, with or without a template.
+
+    Examples
+    --------
+    >>> from twpavg import subsequence_path
+    >>> path, distance = subsequence_path([1, 5, 2], [0, 0, 1, 5, 5, 3, 0])
+    >>> path.tolist(), distance
+    ([[0, 2], [1, 3], [1, 4], [2, 5]], 1.0)
+    """
+    plan = _check_search_options(options)
+    rows = check_series(template, "template")
+    recording = _check_recording(x, rows.shape[1])
+    if plan.descriptor is not None:
+        rows = plan.descriptor(rows, "template")
+        recording = _describe_stretches(recording, plan.descriptor, rows.shape[1])
+    start, stop = _best_match(rows, recording, plan)
+    # Ties are broken with the template down the rows, as they were in the search.
+    pinned = replace(plan, descriptor=None, symmetric_pattern=False, single=False)
+    path, distance = pinned.path(rows, _as_floats(recording[start:stop]))
+    path[:, 1] += start
+    return path, distance
+
+
+def match_ends(
+    template: Floats, x: Floats, squared: bool = True, penalty: float = 0
+) -> tuple[Floats, Indices]:
+    """Give, for each sample of `x`, the least total cost of a match that ends there, and its start.
+
+    Both arrays are features. No match passes a sample with NaN, where the results are inf and -1.
+    """
+    search = Search(template, squared, penalty, _largest(template, x), 0, len(x), raise_if_stopped)
+    _run(search, x)
+    return search.costs, search.starts
+
+
+def _best_match(template: Floats, x: NDArray[Any], plan: AlignmentPlan) -> tuple[int, int]:
+    """Give the start and the stop of the best match."""
+    largest = _largest(template, x)
+
+    def search(reach: float = 0, n_ends: int = 0) -> Search:
+        return Search(
+            template, plan.squared, plan.penalty, largest, reach, n_ends, raise_if_stopped
+        )
+
+    end, least = _run(search(_reach(template, x)), x) if plan.single else (-1, 0.0)
+    if end < 0:
+        end, least = _run(search(), x)
+
+    # Keeping starts would slow the search severalfold, so they are found only around its result.
+    before, slack = 4 * len(template) + 256, 1e-4 if plan.single else 0
+    while True:
+        first = max(end - before, 0)
+        window = x[first : end + len(template)]
+        nearby = search(n_ends=len(window))
+        last, distance = _run(nearby, window)
+        if first == 0 or distance <= least * (1 + slack):
+            return first + int(nearby.starts[last]), first + last + 1
+        before *= 4
+
+
+def _run(search: Search, x: NDArray[Any]) -> tuple[int, float]:
+    for _, piece in _pieces(x):
+        search.feed(piece)
+    return search.finish()
+
+
+def _as_floats(x: NDArray[Any]) -> Floats:
+    return np.require(x, np.float64, "CA")
+
+
+def _pieces(x: NDArray[Any]) -> Iterator[tuple[int, Floats]]:
+    step = max(PIECE_VALUES // x.shape[1], 1)
+    for start in range(0, len(x), step):
+        yield start, _as_floats(x[start : start + step])
+
+
+def _largest(*arrays: NDArray[Any]) -> float:
+    """Find the largest size of a value that is not NaN."""
+    pieces = (piece for array in arrays for _, piece in _pieces(array))
+    return max(np.fmax.reduce(np.abs(piece), axis=None, initial=0) for piece in pieces)
+
+
+def _reach(template: Floats, x: NDArray[Any]) -> float:
+    """Find the largest distance of a value from the template's first sample."""
+    return max(_largest(part - template[0]) for a in (template, x) for _, part in _pieces(a))
+
+
+def _check_search_options(options: dict[str, Any]) -> AlignmentPlan:
+    plan = check_options(options)
+    if plan.band != (None, None):
+        raise ValueError(
+            "subsequence_path takes no global_constraint, sakoe_chiba_radius or "
+            "itakura_max_slope: a band lies between fixed ends, and a match may start anywhere. "
+            "To limit warping, set warp_penalty."
+        )
+    if plan.table is not None:
+        raise ValueError(
+            f"subsequence_path takes only the default step_pattern, got {plan.pattern!r}. "
+            "To limit warping, set warp_penalty."
+        )
+    return plan
+
+
+def _check_recording(x: Any, n_channels: int) -> NDArray[Any]:
+    """Give the recording as (length, channels), in its own type of number."""
+    array = as_numbers(x, "x")
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise ValueError(
+            "x must be one recording of at least one sample, of the shape (length,) or "
+            f"(length, channels); got {array.shape}."
+        )
+    array = array if array.ndim == 2 else array[:, None]
+    check_channels("x", array.shape[1], "template", n_channels)
+    only_gaps = True
+    for start, piece in _pieces(array):
+        if _largest(piece) > LARGEST:
+            position, channel = np.argwhere(np.abs(piece) > LARGEST)[0]
+            raise ValueError(
+                f"x has {piece[position, channel]:g} at position {start + position}. Values must "
+                f"lie within ±{LARGEST:g}: rescale the data, or put NaN there to mark a gap."
+            )
+        only_gaps = only_gaps and bool(np.isnan(piece).any(axis=1).all())
+    if only_gaps:
+        raise ValueError("x has NaN or a masked value in every sample, so nothing can match.")
+    return array
+
+
+def _describe_stretches(x: NDArray[Any], descriptor: Descriptor, width: int) -> Floats:
+    """Give the features of each stretch between gaps, and NaN in the gaps."""
+    require_memory(len(x) * width, "The descriptor's features of x", "Search it in parts.")
+    x, features = _as_floats(x), np.full((len(x), width), np.nan)
+    borders = np.flatnonzero(np.diff(np.isnan(x).any(axis=1), prepend=True, append=True))
+    for start, stop in borders.reshape(-1, 2):
+        stretch = descriptor(x[start:stop], "x" if stop - start == len(x) else f"x[{start}:{stop}]")
+        check_widths(stretch.shape[1], width)
+        features[start:stop] = stretch
+    return features
