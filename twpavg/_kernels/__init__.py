@@ -3,7 +3,7 @@
 import os
 
 try:
-    from . import aligner, batch, contour, farthest, sets, simd, single, warps
+    from . import aligner, batch, contour, farthest, search, sets, simd, single, warps
 except ImportError as error:
     raise ImportError(
         "twpavg's compiled kernels are not built for this Python. In the checkout, run "

@@ -12,6 +12,7 @@ cdef class Aligner:
     cdef bint symmetric
     cdef intp radius
     cdef double slope
+    cdef bint mends_band
     cdef double penalty
     cdef Problem[MAX_LANES] problems
     cdef intp[MAX_LANES] labels
@@ -25,4 +26,5 @@ cdef class Aligner:
     cdef void restart(self, Problem* problem, bint try_single) noexcept nogil
     cdef int solve(self, Solver solver, bint single, int n_pairs, bint want_path) except -1 nogil
     cdef int set_band(self, int lane) except -1 nogil
+    cdef int itakura(self, int lane, intp n, intp m, intp* first, intp* last) except -1 nogil
     cdef int refuse(self, int lane) except -1 nogil

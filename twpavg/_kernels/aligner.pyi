@@ -15,5 +15,6 @@ class Aligner:
         symmetric: bool,
         budget: int,
         poll: Callable[[], None],
-        single: bool = False,
+        single: bool,
+        mends_band: bool,
     ) -> None: ...

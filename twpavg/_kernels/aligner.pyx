@@ -38,10 +38,11 @@ cdef class Aligner:
     budget : bytes of directions to keep before using checkpoints.
     poll : called now and then with the GIL; it may raise to stop the work.
     single : whether to use single precision, for each pair that it keeps accurate.
+    mends_band : whether to join up an Itakura band that only its rounding has cut.
     """
 
     def __cinit__(self, bint squared, double penalty, intp radius, double slope, table,
-                  bint symmetric, intp budget, poll, bint single=False):
+                  bint symmetric, intp budget, poll, bint single, bint mends_band):
         self.pulse = Pulse(poll)
         self.solver = new_solver(self.pulse, squared, False, budget, table)
         self.lanes = self.solver.isa.lanes
@@ -51,6 +52,7 @@ cdef class Aligner:
         self.penalty = penalty
         self.radius = radius
         self.slope = slope
+        self.mends_band = mends_band
         self.symmetric = symmetric
 
     def __dealloc__(self):
@@ -102,14 +104,19 @@ cdef class Aligner:
         if self.radius >= 0:
             bands.sakoe_chiba(n, m, min(self.radius, n + m), first, last)
         elif problem.swapped:
-            bands.itakura(n, m, self.slope, first, last)
-            if not bands.is_connected(n, m, first, last):
-                self.refuse(lane)
+            self.itakura(lane, n, m, first, last)
         else:
-            bands.itakura(m, n, self.slope, tops, bottoms)
-            if not bands.is_connected(m, n, tops, bottoms):
-                self.refuse(lane)
+            self.itakura(lane, m, n, tops, bottoms)
             bands.transpose(m, n, tops, bottoms, first, last)
+        return 0
+
+    cdef int itakura(self, int lane, intp n, intp m, intp* first, intp* last) except -1 nogil:
+        bands.itakura(n, m, self.slope, first, last)
+        if not bands.is_connected(n, m, first, last):
+            # The region's lines are rounded to hundredths, so this covers each ratio it joins.
+            if not (self.mends_band and max(n, m) <= (self.slope + 0.01) * min(n, m)):
+                self.refuse(lane)
+            bands.add_straight_line(n, m, first, last)
         return 0
 
     cdef int refuse(self, int lane) except -1 nogil:

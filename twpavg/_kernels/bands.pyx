@@ -36,6 +36,14 @@ cdef void itakura(intp n, intp m, double slope, intp* first, intp* last) noexcep
         last[i] = min(last[i], m - 1)
 
 
+cdef void add_straight_line(intp n, intp m, intp* first, intp* last) noexcept nogil:
+    """Widen a band to hold unit steps along the line from corner to corner."""
+    cdef intp i
+    for i in range(n):
+        first[i] = min(first[i], i * m // n)
+        last[i] = max(last[i], i * m // n, (i + 1) * m // n - 1)
+
+
 cdef bint is_connected(intp n, intp m, const intp* first, const intp* last) noexcept nogil:
     """Tell whether unit steps lead through the band from corner to corner."""
     cdef intp i

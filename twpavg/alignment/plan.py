@@ -63,6 +63,7 @@ class AlignmentPlan:
             DIRECTIONS_BUDGET,
             raise_if_stopped,
             self.single,
+            self.mends_band,
         )
 
     @contextmanager
