@@ -3,6 +3,7 @@
 import importlib
 import re
 import runpy
+import shutil
 import sys
 
 import matplotlib.pyplot as plt
@@ -39,6 +40,7 @@ def _elsewhere(tmp_path, monkeypatch):
     ids=lambda page: page.name,
 )
 def test_page_prints_its_comments(page, capsys):
+    shutil.copy(DOCS / "examples" / "strides.csv", ".")
     code = "\n".join(blocks(page))
     exec(code, {})
     promised = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)

@@ -306,6 +306,7 @@ AS_TEXT = CLEAN.assign(hip=[f"{value:.1f}".replace(".", ",") for value in CLEAN.
         (changed(CLEAN.assign(t=CLEAN.t * 10), 80, t=161), {}, "trial='c'.*uneven"),
         (CLEAN.assign(t=CLEAN.t * np.where(CLEAN.trial == "b", 12, 10)), {}, "trial='b'.*uneven"),
         (CLEAN.assign(t=CLEAN.t * np.where(CLEAN.trial == "b", 1.01, 1)), {}, "trial='b'.*drift"),
+        (CLEAN.assign(t=CLEAN.t + 0.25 * (CLEAN.t > 60)), {}, "trial='b'.*uneven.*t=61.25"),
         (changed(CLEAN, 45, knee=None), {}, r"trial='b', column 'knee' is empty at t=55.*step=1 "),
         (CLEAN.drop(45), {"step": 1, "max_gap": 1.5}, r"trial='b'.*gap of 2 .*max_gap=2 "),
         (CLEAN.assign(knee=CLEAN.knee.where(CLEAN.t > 5)), {"step": 1}, "'a', column 'knee'.*gap"),

@@ -265,6 +265,13 @@ def test_ordinary_series_are_silent(x):
     assert twpavg.dtw_path(x, np.asarray(x))[1] == 0
 
 
+def test_dropped_rows_draw_a_warning_and_the_row_numbers_of_groups_do_not():
+    X = [frame["hip"] for frame in FRAMES]
+    warned_once("index of series 6", check_dataset, [*X, X[0].drop([4, 5])])
+    interleaved = LONG.sort_values("t").drop(range(50, 60)).reset_index(drop=True)
+    assert len(check_dataset([hips for _, hips in interleaved.groupby("trial")["hip"]])) == 6
+
+
 ESTIMATORS = [
     TWPBarycenter(),
     distributed.TWPBarycenter(),

@@ -1,5 +1,6 @@
 """Telling a column of times from others, and even times from uneven ones."""
 
+import math
 import re
 from collections.abc import Hashable
 from typing import Any
@@ -63,19 +64,14 @@ def intervals_within(times: Floats, lengths: Indices) -> Floats:
 def even_step(times: Floats, lengths: Indices, noise: float) -> float | None:
     """Give the step that all series share up to the rounding of a clock, or None.
 
-    `times` rise from 0 in each series, which has at least two. A clock that rounds gives just two
-    intervals, both whole numbers of its tick, and its errors do not add up.
+    `times` rise from 0 in each series, which has at least two. Errors of rounding do not add up.
     """
     intervals = intervals_within(times, lengths)
     step, tick = float(intervals.mean()), float(np.ptp(intervals))
     if not tick <= _COARSEST_TICK * step:
         return None
-    if tick > JITTER * step + noise:
-        slack = JITTER * tick + noise
-        between = (intervals > intervals.min() + slack) & (intervals < intervals.max() - slack)
-        ticks = intervals.min() / tick
-        if between.any() or abs(ticks - round(ticks)) > JITTER + 2 * ticks * noise / tick:
-            return None
+    if tick > JITTER * step + noise and not _are_rounded(intervals, tick, noise):
+        return None
     if tick == 0:
         return simplest_step(float(intervals[0]), noise)
     counts = places(lengths)
@@ -86,6 +82,14 @@ def even_step(times: Floats, lengths: Indices, noise: float) -> float | None:
     if drift.max() > max(1.5 * tick, _DRIFT * step):
         return None
     return simplest_step(step, (tick + noise) / (lengths.max() - 1))
+
+
+def _are_rounded(intervals: Floats, spread: float, noise: float) -> bool:
+    """Tell whether intervals are whole numbers of one decimal place, and differ by only one."""
+    tick = 10.0 ** round(math.log10(spread))
+    slack = JITTER * tick + noise
+    strays = np.abs(intervals - tick * np.rint(intervals / tick))
+    return bool(abs(spread - tick) <= 2 * slack and strays.max() <= slack)
 
 
 def simplest_step(step: float, error: float) -> float:

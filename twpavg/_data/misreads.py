@@ -82,6 +82,27 @@ def doubt_index(index: Any, name: str) -> None:
         _warn_of_uneven(f"The index of {name} holds")
 
 
+def doubt_counters(items: list[Any], name: str) -> None:
+    """Warn if pandas objects each count their own rows from 0, and one has lost some.
+
+    An unnamed index of integers is otherwise taken for the row numbers of one larger table.
+    """
+    if not (is_pandas(items[0], "Series") or is_pandas(items[0], "DataFrame")):
+        return
+    indexes: list[Any] = [getattr(item, "index", None) for item in items]
+    if len(items) < 2 or not all(map(_counts_from_zero, indexes)):
+        return
+    for k, index in enumerate(indexes):
+        if index[-1] >= len(index) > 2 and not _rise_evenly(index.to_numpy()):
+            _warn_of_uneven(f"The index of series {k} of {name} holds")
+            return
+
+
+def _counts_from_zero(index: Any) -> bool:
+    counts = is_pandas(index, "Index") and index.dtype == np.int64 and index.name is None
+    return counts and index.is_monotonic_increasing and index.is_unique and index[0] == 0
+
+
 def _warn_of_uneven(subject: str) -> None:
     warn(
         f"{subject} times that do not rise evenly, but the samples are read as evenly spaced. "

@@ -12,7 +12,7 @@ from .._kernels import sets
 from .._utils.warn import WarningOnce, warn
 from .containers import array_or_items, read_series, suggesting_from_table
 from .frames import column_labels, is_frame
-from .misreads import doubt_rows_as_series
+from .misreads import doubt_counters, doubt_rows_as_series
 from .names import NO_NAMES, Labels, Names
 from .numbers import as_numbers, computed
 from .series import Dataset, Floats, Packed
@@ -193,6 +193,7 @@ def _read_items(
             array = names.matched(array, channels, label)
         has_channel_axis |= array.ndim == 2
         series.append(_with_channel_axis(array, 1, label, n_channels))
+    doubt_counters(items, name)
     _require_same_channels(series, name, first_row)
     data = Dataset.from_packed(Packed.from_list(series), name)
     return replace(data, has_channel_axis=has_channel_axis, names=names)
