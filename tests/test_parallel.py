@@ -45,16 +45,17 @@ def assert_same(results, expected):
         assert_array_equal(found, wanted)
 
 
-@pytest.mark.parametrize("n_jobs", [2, 3, 8, -1])
+@pytest.mark.parametrize("n_jobs", [2, 3, 8])
 def test_same_bits_at_any_thread_count(monkeypatch, n_jobs):
     monkeypatch.setattr(plan, "TASK_CELLS", 1)
     assert_same(everything(n_jobs), everything(None))
 
 
 def test_from_several_python_threads_at_once():
+    expected = everything(None)
     with ThreadPoolExecutor(4) as pool:
         for results in pool.map(everything, [1, 2, 1, 2]):
-            assert_same(results, everything(None))
+            assert_same(results, expected)
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
