@@ -1,8 +1,7 @@
-"""Time `from_table` on long tables of two channels, beside the same work in pandas and in polars.
+"""Time `from_table` on long tables of two channels, beside the same work in plain pandas.
 
-The peers sort by key and time and fill a padded array, and check nothing. The last case loses one
-row in twenty; there the peers also join the rows to the grid, and interpolate. polars gets one
-thread, as the others have.
+The peer sorts by key and time and reshapes, and checks nothing. The last case loses one row in
+twenty; there the peer also reindexes and interpolates. polars gets one thread, as pandas has.
 """
 
 import os
@@ -47,17 +46,6 @@ def with_pandas(table: pd.DataFrame, step: int | None) -> np.ndarray:
     return indexed.to_numpy().reshape(len(keys), -1, len(CHANNELS))
 
 
-def with_polars(table: pl.DataFrame, step: int | None) -> np.ndarray:
-    """Read the table as a user of polars would."""
-    keys = table.select("trial").unique()
-    if step:
-        grid = keys.join(table.select("t").unique(), how="cross")
-        table = grid.join(table, on=["trial", "t"], how="left")
-    values = table.sort("trial", "t").select(CHANNELS)
-    values = values.interpolate() if step else values
-    return values.to_numpy(order="c").reshape(len(keys), -1, len(CHANNELS))
-
-
 def main() -> None:
     """Run each case once at the full size, and `from_table` also at a tenth of it."""
     options = parser(__doc__).parse_args()
@@ -70,21 +58,12 @@ def main() -> None:
             ours(small, step)
             tenth = seconds(partial(ours, small, step))
             table = long_table(n_rows, n_series, case)
-            converted = pl.from_pandas(table)
-            times = [
-                seconds(partial(read, data, step))
-                for read, data in [
-                    (ours, table),
-                    (with_pandas, table),
-                    (ours, converted),
-                    (with_polars, converted),
-                ]
-            ]
-            ratios = times[0] / tenth, times[0] / times[1], times[2] / times[3]
-            rows.append((f"{n_series:,}", case, times[0], times[2], *ratios))
+            timed, peer = (seconds(partial(read, table, step)) for read in (ours, with_pandas))
+            from_polars = seconds(partial(ours, pl.from_pandas(table), step))
+            rows.append((f"{n_series:,}", case, timed, from_polars, timed / tenth, timed / peer))
     header = [
         *("series", "rows", "seconds from pandas", "seconds from polars"),
-        *("over a tenth of the rows", "over pandas alone", "over polars alone"),
+        *("over a tenth of the rows", "over plain pandas"),
     ]
     Report(options.out, "tables").table(f"from_table on {n_rows:,} rows", header, rows)
 

@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import io
+import runpy
 
 import dask.dataframe as dd
 import numpy as np
@@ -13,6 +14,7 @@ import pyarrow.csv
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from tests.helpers import ROOT
 from twpavg import from_table
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -396,3 +398,12 @@ def test_a_default_channel_that_is_none_draws_a_warning(read, table, time, messa
         result = read(table, time=time)
     assert [warning.filename for warning in caught] == [__file__]
     assert_array_equal(read(table, time=time, channels=result.channels).data, result.data)
+
+
+@pytest.mark.parametrize("case", ["sorted", "shuffled", "lost rows"])
+def test_the_benchmark_and_its_peer_do_the_same_work(monkeypatch, case):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    monkeypatch.setenv("POLARS_MAX_THREADS", "1")  # which the script would leave set
+    script = runpy.run_path(str(ROOT / "benchmarks" / "tables.py"))
+    table, step = script["long_table"](2000, 20, case), 1 if case == "lost rows" else None
+    assert_allclose(script["ours"](table, step), script["with_pandas"](table, step), atol=1e-12)

@@ -81,7 +81,7 @@ def suggesting_from_table(data: Any) -> Iterator[None]:
         yield
     except (TypeError, ValueError) as error:
         tabular = is_frame(data) or (is_pandas(data, "Series") and data.index.nlevels > 1)
-        if tabular and len(error.args) == 1 and "from_table" not in str(error):
+        if tabular and len(data) and len(error.args) == 1 and "from_table" not in str(error):
             error.args = (
                 f"{error} If this is a long table, with columns of keys or times, read it with "
                 "twpavg.from_table.",
