@@ -122,7 +122,7 @@ CSV = with_empty_rows(CLEAN).to_csv(index=False).encode()
         pl.read_csv(CSV),
         pyarrow.csv.read_csv(io.BytesIO(CSV)),
         pa.concat_tables([pa.table(CLEAN)[:50], pa.table(CLEAN)[50:]]),
-        pa.table(pl.from_pandas(CLEAN)),
+        pl.from_pandas(CLEAN).to_arrow(),
         dd.from_pandas(CLEAN, npartitions=2),
     ],
     ids=lambda table: type(table).__module__,

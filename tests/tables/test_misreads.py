@@ -249,7 +249,7 @@ def test_an_uneven_index(index):
                 (np.arange(30) / 120).round(4),
                 1.7e9 + np.arange(30) / 120,
                 pd.date_range("2024-03-20", periods=30, tz="Europe/Oslo"),
-                pd.date_range("2024", periods=30, freq="ME"),
+                pd.date_range("2024", periods=30, freq="MS"),
                 pd.period_range("2024", periods=30, freq="M"),
             ]
         ),

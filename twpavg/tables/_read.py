@@ -114,7 +114,10 @@ def _check_interval(value: Any, name: str, time: Column | None) -> float | None:
                 f"Column {time.name!r} holds plain numbers, so {name} must be a number in the same "
                 f"units; got {value!r}."
             )
-        number = value / np.timedelta64(1, "s")
+        if isinstance(value, np.timedelta64):
+            number = value / np.timedelta64(1, "s")
+        else:
+            number = value / datetime.timedelta(seconds=1)
     elif isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number or a timedelta, got {value!r}.")
     if not number > 0 or (name == "step" and number == np.inf):
