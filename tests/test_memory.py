@@ -10,6 +10,8 @@ from twpavg._data import series
 from twpavg._utils import memory
 from twpavg.baselines import DBABarycenter, PSABarycenter
 
+WIDE = {"reach": 1000}
+
 
 def many(n, length):
     return np.broadcast_to(np.arange(length, dtype=np.float32), (n, length))
@@ -25,6 +27,9 @@ def many(n, length):
         (lambda: DBABarycenter().fit(many(9, 30_000)), "tslearn's DBA"),
         (lambda: twpavg.TWPBarycenter().fit(many(1, 9000)).transform(many(90_000, 2)), "blocks"),
         (lambda: twpavg.dtw_path([0, 1], [1, 0], reach=10**12), "Lower reach"),
+        (lambda: twpavg.twp_barycenter(many(900, 900), metric_params=WIDE), "lower reach"),
+        (lambda: twpavg.DTWDistance(**WIDE).pairwise(many(900, 900)), "lower reach"),
+        (lambda: PSABarycenter(metric_params=WIDE).fit(many(900, 900)), "lower reach"),
         (lambda: twpavg.profile_from_path([(0, 0), (10**12, 0)]), "profile"),
     ],
 )
@@ -36,6 +41,21 @@ def test_refused_with_the_size_and_the_remedy(monkeypatch, call, message):
 
 def test_the_limit_is_known_here():
     assert 1e8 < memory.memory_limit() < 1e14
+
+
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [("0::/a/b", "a/memory.max"), ("4:cpu,memory:/a/b", "memory/a/memory.limit_in_bytes")],
+)
+def test_the_limit_of_a_parent_cgroup_counts(tmp_path, monkeypatch, line, file):
+    parent = tmp_path / file
+    (parent.parent / "b").mkdir(parents=True)
+    parent.write_text("123456789\n")
+    (parent.parent / "b" / parent.name).write_text("max\n")
+    (tmp_path / "cgroup").write_text(f"9:pids:/other\n{line}\n")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(memory, "_PROCESS", tmp_path)
+    assert memory.memory_limit() == 123456789
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
@@ -59,3 +79,17 @@ def test_a_failed_allocation_in_a_kernel_is_a_memory_error():
     """)
     assert "Could not allocate 640 MB" in result.stdout, result.stderr
     assert result.stdout.endswith(" 2.0\n")
+
+
+@pytest.mark.parametrize(("kind", "used"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+def test_what_a_process_limit_leaves_counts(kind, used):
+    result = run_python(f"""
+        import resource, numpy as np, psutil, twpavg
+        limit = psutil.Process().memory_info().{used} + 300_000_000
+        resource.setrlimit(resource.{kind}, (limit, limit))
+        try:
+            twpavg.twp_barycenter(np.zeros((8000, 2)), method="greedy")
+        except MemoryError as error:
+            print(error)
+    """)
+    assert "needs 0.5 GB, and this process may use 0.3 GB" in result.stdout, result.stderr
