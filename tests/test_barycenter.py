@@ -99,3 +99,22 @@ def test_function_equals_the_estimator(rng):
 def test_bad_parameter_is_named(params):
     with pytest.raises((ValueError, TypeError), match=next(iter(params))):
         TWPBarycenter(**params).fit([[0, 1], [1, 0]])
+
+
+def test_a_later_chunk_of_no_weight_changes_nothing():
+    model = TWPBarycenter().partial_fit([[0, 4, 0], [0, 6, 0]])
+    assert model.partial_fit([[9, 9, 9]], sample_weight=[0]).barycenter_.ravel().tolist() == [
+        0,
+        5,
+        0,
+    ]
+    assert model.partial_fit([[0, 8, 0]]).barycenter_.ravel() == pytest.approx([0, 6, 0])
+    with pytest.raises(ValueError, match="Every weight"):
+        TWPBarycenter().partial_fit([[9, 9, 9]], sample_weight=[0])
+    with pytest.raises(ValueError, match="one weight for each"):
+        model.partial_fit([[9, 9, 9]], sample_weight=[0, 0])
+
+
+def test_tslearns_name_for_weights_is_pointed_to_ours():
+    with pytest.raises(TypeError, match=r"'weights'.*sample_weight"):
+        twp_barycenter([[0, 4, 0], [0, 6, 0]], weights=[1, 2])

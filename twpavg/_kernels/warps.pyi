@@ -7,9 +7,9 @@ class WarpFitter:
         slopes: Floats,
         holds: Floats,
         trends: Floats,
-        n_drifting: int,
-        stiffness: tuple[float, float],
-        decay: float,
+        n_values: int,
+        stiffness: tuple[float, float, float],
+        decays: tuple[float, float],
         n_steps: int,
         reach: float,
     ) -> None: ...

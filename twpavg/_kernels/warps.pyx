@@ -40,34 +40,41 @@ cdef class WarpFitter:
     slopes : the centre's, at each sample.
     holds : (length,), how firmly each sample holds its lag: its squared slope, and a little more.
     trends : (n_trends, length), orthonormal. They are no part of a misfit.
-    n_drifting : how many of the first features may have such trends.
-    stiffness : that of a lag is `stiffness[0] + stiffness[1] * misfit`.
-    decay : of `blur`, for the window over which a series' gain is taken as constant.
+    n_values : how many of the first features are values, which can drift, and not slopes.
+    stiffness : that of a lag at a perfect fit, the most that a misfit adds, and the misfit that
+        adds half of that. The details of a series that is unlike the centre are not to be trusted.
+    decays : of `blur`, for the windows over which a series' gain and level are taken as constant.
     n_steps : the Gauss-Newton steps.
     reach : the most samples that one of them asks for.
     """
 
     cdef const double[:, ::1] centre, slopes, trends
     cdef const double[::1] holds
-    cdef intp n_drifting, n_steps
-    cdef double least_stiffness, stiffness_per_misfit, decay, reach, centre_squares, faint
+    cdef intp n_values, n_steps
+    cdef double least_stiffness, added_stiffness, poor_misfit
+    cdef double gain_decay, level_decay, reach, centre_squares, faint
     cdef double[:, ::1] warped, centre_trends
-    cdef double[::1] lags, pulls, ratios, pivots, gains, energies
+    cdef double[::1] lags, pulls, ratios, pivots, shrinks, levels, energies, edge_factors
 
-    def __cinit__(self, centre, slopes, holds, trends, intp n_drifting, stiffness, double decay,
+    def __cinit__(self, centre, slopes, holds, trends, intp n_values, stiffness, decays,
                   intp n_steps, double reach):
         self.centre, self.slopes, self.holds, self.trends = centre, slopes, holds, trends
-        self.n_drifting, self.decay, self.n_steps, self.reach = n_drifting, decay, n_steps, reach
-        self.least_stiffness, self.stiffness_per_misfit = stiffness
+        self.n_values, self.n_steps, self.reach = n_values, n_steps, reach
+        self.gain_decay, self.level_decay = decays
+        self.least_stiffness, self.added_stiffness, self.poor_misfit = stiffness
         self.warped = np.empty_like(centre)
-        self.lags, self.pulls, self.ratios, self.pivots, self.gains = np.empty((5, len(centre)))
-        centre_trends = np.einsum("kt,tf->kf", trends, centre[:, :n_drifting], order="C")
+        self.lags, self.pulls, self.ratios, self.pivots = np.empty((4, len(centre)))
+        self.shrinks, self.levels = np.empty((2, len(centre)))
+        centre_trends = np.einsum("kt,tf->kf", trends, centre[:, :n_values], order="C")
         self.centre_trends = centre_trends
         self.centre_squares = np.square(centre).sum() - np.square(centre_trends).sum()
-        energies = np.square(centre).sum(axis=1)
+        energies = np.square(centre[:, n_values:]).sum(axis=1)
         self.faint = 0.02 * energies.mean()  # where there is less than this, the gain tends to 1
         self.energies = energies
-        blur(&self.energies[0], len(centre), decay)
+        blur(&self.energies[0], len(centre), self.gain_decay)
+        self.edge_factors = ones = np.ones(len(centre))
+        blur(&self.edge_factors[0], len(centre), self.level_decay)
+        np.reciprocal(ones, out=ones)
 
     cdef void factorise(self, double stiffness) noexcept nogil:
         """Prepare `solve`, whose matrix is `holds` plus `stiffness` times a chain's Laplacian."""
@@ -113,7 +120,7 @@ cdef class WarpFitter:
                 squares += self.warped[t, c] * self.warped[t, c]
         whole = squares
         for k in range(self.trends.shape[0]):
-            for c in range(self.n_drifting):
+            for c in range(self.n_values):
                 trend = 0
                 for t in range(n):
                     trend += self.trends[k, t] * self.warped[t, c]
@@ -126,26 +133,39 @@ cdef class WarpFitter:
     cdef void pull_to_features(self, double end, double stretch) noexcept nogil:
         """Set `pulls` for a Gauss-Newton step.
 
-        The series is first divided by its local gain. Otherwise a peak that is only taller would
-        be narrowed to fit, and a difference in height would pass for one in timing.
+        The series is first brought to the centre's local gain and level. Otherwise a peak that is
+        only taller would be narrowed to fit, and height would pass for timing.
         """
         cdef intp t, c, n = self.warped.shape[0], width = self.warped.shape[1]
-        cdef double total, shrink, time, limit
+        cdef double total, time, limit
         for t in range(n):
             total = 0
-            for c in range(width):
+            for c in range(self.n_values, width):
                 total += self.warped[t, c] * self.centre[t, c]
-            self.gains[t] = total
-        blur(&self.gains[0], n, self.decay)
+            self.shrinks[t] = total
+        blur(&self.shrinks[0], n, self.gain_decay)
         for t in range(n):
             total = self.energies[t] + self.faint
-            shrink = total / min(max(self.gains[t] + self.faint, total / 3), total * 3)
+            self.shrinks[t] = total / min(max(self.shrinks[t] + self.faint, total / 3), total * 3)
             total = 0
-            for c in range(width):
-                total += (self.centre[t, c] - shrink * self.warped[t, c]) * self.slopes[t, c]
+            for c in range(self.n_values, width):
+                total += self.gap(t, c) * self.slopes[t, c]
+            self.pulls[t] = total
+        for c in range(self.n_values):
+            for t in range(n):
+                self.levels[t] = self.gap(t, c)
+            blur(&self.levels[0], n, self.level_decay)
+            for t in range(n):
+                total = self.gap(t, c) - self.levels[t] * self.edge_factors[t]
+                self.pulls[t] += total * self.slopes[t, c]
+        for t in range(n):
             time = t * stretch + self.lags[t]
             limit = self.reach * self.holds[t] if -1 < time < end + 1 else 0
-            self.pulls[t] = self.holds[t] * self.lags[t] + stretch * min(max(total, -limit), limit)
+            total = min(max(self.pulls[t], -limit), limit)
+            self.pulls[t] = self.holds[t] * self.lags[t] + stretch * total
+
+    cdef inline double gap(self, intp t, intp c) noexcept nogil:
+        return self.centre[t, c] - self.shrinks[t] * self.warped[t, c]
 
     cdef void write(self, double end, double stretch, double* warp) noexcept nogil:
         """Write a warp that runs from end to end and never falls."""
@@ -163,21 +183,21 @@ cdef class WarpFitter:
 
     cdef double fit_one(self, Series y, double* warp) noexcept nogil:
         cdef intp t, n = self.lags.shape[0]
-        cdef double misfit, end = y.length - 1, stretch = end / (n - 1)
+        cdef double doubt, end = y.length - 1, stretch = end / (n - 1)
         for t in range(n):
             self.pulls[t] = self.holds[t] * (warp[t] - t * stretch)
         self.factorise(self.least_stiffness)
         self.solve()
         self.read(y, stretch)
-        misfit = self.misfit()
-        self.factorise(self.least_stiffness + self.stiffness_per_misfit * misfit)
+        doubt = self.misfit() / self.poor_misfit
+        doubt *= doubt * doubt
+        self.factorise(self.least_stiffness + self.added_stiffness * doubt / (1 + doubt))
         for t in range(self.n_steps):
-            if t > 0:
-                self.read(y, stretch)
             self.pull_to_features(end, stretch)
             self.solve()
+            self.read(y, stretch)
         self.write(end, stretch, warp)
-        return misfit
+        return self.misfit()
 
     def fit(self, features, double[:, ::1] warps):
         """Smooth each row of `warps` in place, and give each series' misfit, from 0 to 2."""

@@ -12,9 +12,12 @@ from ..alignment.contour import Contour
 from ..alignment.plan import AlignmentPlan
 
 # Lengths are in feature widths, so that the result does not depend on the sampling rate.
-_STIFFNESS = (0.25, 40.0)  # at a perfect fit, and for each unit of misfit; in squared widths
-_GAIN_WINDOW = 2.0  # the SD of the window over which a series' gain is taken as constant
+_STIFFNESS = (0.2, 8.0)  # at a perfect fit, and the most that a misfit adds; in squared widths
+_POOR_MISFIT = 0.1  # it adds half of that
+_GAIN_WINDOW = 1.25  # the SD of the window over which the gain is taken as constant
+_LEVEL_WINDOW = 1 / 10  # the level's is at least this share of the length, or it hides broad waves
 _REACH = 0.3  # of one Gauss-Newton step
+_WIDEST = 1 / 30  # the most of the length that a width counts for in the stiffness
 _STEPS = 3
 _LEAST_HOLD = 0.01  # of a flat stretch on its lag, as a share of the mean hold
 _DRIFT_DEGREE = 3  # a polynomial up to this is drift, and no part of a misfit
@@ -72,15 +75,16 @@ def _fitter(centre: Floats, plan: AlignmentPlan) -> WarpFitter:
     is_contour = isinstance(plan.descriptor, Contour)
     degree = min(_DRIFT_DEGREE, len(centre) - 1) if is_contour else 0
     trends, _ = np.linalg.qr(np.vander(np.linspace(-1, 1, len(centre)), degree + 1))
-    least, per_misfit = np.multiply(_STIFFNESS, mean_hold * width**2)
+    least, added = np.multiply(_STIFFNESS, mean_hold * min(width, len(centre) * _WIDEST) ** 2)
+    window = _GAIN_WINDOW * width
     return WarpFitter(
         centre,
         slopes,
         holds,
         np.ascontiguousarray(trends.T),
-        centre.shape[1] // 2 if is_contour else centre.shape[1],
-        (least, per_misfit),
-        np.exp(-2 / (_GAIN_WINDOW * width)),
+        centre.shape[1] // 2 if is_contour else 0,
+        (least, added, _POOR_MISFIT),
+        (np.exp(-2 / window), np.exp(-2 / max(window, _LEVEL_WINDOW * len(centre)))),
         0 if limited else _STEPS,
         max(_REACH * width, 1.0),
     )
