@@ -139,3 +139,8 @@ def growth_velocities(folder: Path) -> tuple[np.ndarray, np.ndarray]:
     curves = [make_smoothing_spline(rows["age"], rows["height"], lam=0.05) for rows in children]
     sexes = [rows["sex"][0] for rows in children]
     return np.array([curve.derivative()(AGES) for curve in curves]), np.array(sexes)
+
+
+def spurt_ages(velocities: np.ndarray) -> np.ndarray:
+    """Give the age of each row's fastest growth after 8."""
+    return AGES[np.where(AGES > 8, velocities, -np.inf).argmax(axis=1)]

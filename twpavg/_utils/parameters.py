@@ -23,7 +23,8 @@ def check_real(value: Any, name: str, *, at_least: float, at_most: float = math.
     span = (
         f"of at least {at_least:g}" if at_most == math.inf else f"from {at_least:g} to {at_most:g}"
     )
-    message = f"{name} must be a finite number {span}, got {value!r}."
+    span = "" if (at_least, at_most) == (-math.inf, math.inf) else f" {span}"
+    message = f"{name} must be a finite number{span}, got {value!r}."
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(message)
     if not (math.isfinite(value) and at_least <= float(value) <= at_most):

@@ -8,15 +8,19 @@ except ImportError as error:
     raise missing_extra("twpavg.plot", "Matplotlib", "plot") from error
 
 from ._alignment import plot_alignment
+from ._bands import plot_bands
 from ._barycenter import plot_barycenter
 from ._clusters import plot_clusters
 from ._comparison import plot_comparison
 from ._convergence import plot_convergence
+from ._groups import plot_groups
 
 __all__ = [
     "plot_alignment",
+    "plot_bands",
     "plot_barycenter",
     "plot_clusters",
     "plot_comparison",
     "plot_convergence",
+    "plot_groups",
 ]

@@ -11,13 +11,23 @@ from numpy.typing import ArrayLike
 from .._data.validation import check_pair
 from ..alignment.path import dtw_path
 from ..alignment.profile import profile_from_path
-from ._axes import TIME, check_channel, several_axes
+from ._axes import TimeAxis, check_channel, several_axes, with_shared_parameters
 
 _MOST_LINKS = 120
 
 
+@with_shared_parameters
 def plot_alignment(
-    x: ArrayLike, y: ArrayLike, *, channel: int = 0, axes: Any = None, **options: Any
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    channel: int = 0,
+    sampling_rate: float | None = None,
+    start: float = 0,
+    color: Any = None,
+    label: str | None = None,
+    axes: Any = None,
+    **options: Any,
 ) -> Sequence[Axes]:
     """Draw a pair with links between matched samples, and below it the time warp profile.
 
@@ -27,6 +37,11 @@ def plot_alignment(
         The series. `y` is drawn below `x`.
     channel : int, default=0
         The channel to draw. All are aligned.
+    {time}
+    color : Matplotlib colour, optional
+        For the pair and the profile.
+    label : str, optional
+        The profile's name in a legend.
     axes : two Matplotlib axes, optional
         For the pair and for the profile. By default, those of a new figure.
     **options
@@ -38,18 +53,24 @@ def plot_alignment(
     """
     a, b = check_pair(x, y)
     check_channel(channel, a.shape[1])
+    time = TimeAxis.checked(sampling_rate, start)
     path, _ = dtw_path(a, b, **options)
     top, bottom = axes = several_axes(axes, 2)
     upper, lower = a[:, channel], b[:, channel]
     lower = lower - lower.max() + upper.min() - 0.2 * (max(np.ptp(upper), np.ptp(lower)) or 1)
-    links = [[(i, upper[i]), (j, lower[j])] for i, j in path[:: -(-len(path) // _MOST_LINKS)]]
+    t_x, t_y = time.along(upper), time.along(lower)
+    shown = path[:: -(-len(path) // _MOST_LINKS)]
+    links = [[(t_x[i], upper[i]), (t_y[j], lower[j])] for i, j in shown]
     top.add_collection(LineCollection(links, colors="0.75", linewidths=0.5))
-    top.plot(upper, label="x")
-    top.plot(lower, label="y")
+    top.plot(t_x, upper, color=color, label="x")
+    top.plot(t_y, lower, color=color, label="y")
     top.set_yticks([upper.mean(), lower.mean()], ["x", "y"])
 
     profile = profile_from_path(path)
-    bottom.plot(np.arange(len(profile)) / 2, profile, color="C2")
+    t, color = time.at(np.arange(len(profile)) / 2), "C2" if color is None else color
+    bottom.plot(t, profile * time.interval, color=color, label=label)
+    if label is not None:
+        bottom.legend()
     bottom.axhline(0, color="0.75", linewidth=0.8, zorder=0)
-    bottom.set(xlabel=TIME, ylabel="lag of y")
+    bottom.set(xlabel=time.label, ylabel="lag of y")
     return axes

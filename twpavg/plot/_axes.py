@@ -1,16 +1,56 @@
 """What the pictures share."""
 
-from typing import Any
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from .._data.series import Dataset
-from .._utils.parameters import check_integer
+from .._data.series import Dataset, Floats
+from .._utils.parameters import check_integer, check_real
 
 TIME = "time (samples)"
 _MOST_SERIES = 200
+_FAINT: dict[str, Any] = {"color": "0.8", "linewidth": 0.5, "zorder": 1}
+_TIME_PARAMETERS = """sampling_rate : float, optional
+        Samples in a unit of time. By default the axis counts samples.
+    start : float, default=0
+        The time of the first sample."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class TimeAxis(NamedTuple):
+    """The time of sample 0, the time between samples, and the label that fits them."""
+
+    start: float = 0
+    interval: float = 1
+    label: str = TIME
+
+    @classmethod
+    def checked(cls, sampling_rate: Any, start: Any) -> "TimeAxis":
+        """Read the public parameters."""
+        start = check_real(start, "start", at_least=-math.inf)
+        if sampling_rate is None:
+            return cls(start)
+        return cls(start, 1 / check_real(sampling_rate, "sampling_rate", at_least=1e-300), "time")
+
+    def at(self, samples: ArrayLike) -> Floats:
+        """Give the times of samples."""
+        return self.start + self.interval * np.asarray(samples, dtype=np.float64)
+
+    def along(self, series: Floats) -> Floats:
+        """Give the time of each sample of a series."""
+        return self.at(np.arange(len(series)))
+
+
+def with_shared_parameters(function: Function) -> Function:
+    """Fill in the parameters that the docstrings of the pictures share."""
+    function.__doc__ = function.__doc__ and function.__doc__.replace("{time}", _TIME_PARAMETERS)
+    return function
 
 
 def check_channel(channel: Any, n_channels: int) -> None:
@@ -35,7 +75,12 @@ def several_axes(axes: Any, count: int) -> list[Axes]:
     return axes
 
 
-def draw_series(ax: Axes, data: Dataset, channel: int) -> None:
-    """Draw an even sample of the series in grey."""
-    for k in range(0, len(data), -(-len(data) // _MOST_SERIES) or 1):
-        ax.plot(data.series(k)[:, channel], color="0.8", linewidth=0.5, zorder=1)
+def draw_series(
+    ax: Axes, data: Dataset, channel: int, time: TimeAxis, most: int = _MOST_SERIES, **style: Any
+) -> None:
+    """Draw an even sample of the series in grey. A `label` is given to the first alone."""
+    style = dict(_FAINT, **style)
+    for k in range(0, len(data), -(-len(data) // most) or 1):
+        series = data.series(k)[:, channel]
+        ax.plot(time.along(series), series, **style)
+        style.pop("label", None)

@@ -9,13 +9,23 @@ from matplotlib.path import Path
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.names import Names
-from .._data.series import Floats
+from .._data.series import Dataset, Floats
 from .._data.validation import check_centre_and_dataset
-from ._axes import TIME, check_channel, draw_series, one_axes
+from .._estimators.barycenter import BaseBarycenter
+from ._axes import TimeAxis, check_channel, draw_series, one_axes, with_shared_parameters
 
 
+@with_shared_parameters
 def plot_barycenter(
-    estimator: Any, X: Any = None, *, channel: int = 0, ax: Axes | None = None
+    estimator: Any,
+    X: Any = None,
+    *,
+    channel: int = 0,
+    sampling_rate: float | None = None,
+    start: float = 0,
+    color: Any = None,
+    label: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw a barycenter over its series, with one standard deviation in time and in amplitude.
 
@@ -24,9 +34,15 @@ def plot_barycenter(
     estimator : fitted barycenter estimator
         After `partial_fit` it has no spreads, and none are drawn.
     X : data set, optional
-        Series to draw behind it; of many, an even sample of 200.
+        Series to draw behind it; of many, an even sample of 200. Those that a robust mean
+        takes for outliers are red.
     channel : int, default=0
         The channel to draw.
+    {time}
+    color : Matplotlib colour, optional
+        For the barycenter and both spreads, so that several can share the axes.
+    label : str, optional
+        The barycenter's name in the legend, which then leaves out the spreads.
     ax : Matplotlib axes, optional
         By default, those of a new figure.
 
@@ -38,23 +54,37 @@ def plot_barycenter(
     check_channel(channel, estimator.barycenter_.shape[1])
     names = Names.of_estimator(estimator)
     data = None if X is None else check_centre_and_dataset(estimator.barycenter_, X, like=names)[1]
+    time = TimeAxis.checked(sampling_rate, start)
     ax = one_axes(ax)
     if data is not None:
-        draw_series(ax, data, channel)
+        _draw_data(ax, estimator, data, channel, time)
     mean = estimator.barycenter_[:, channel]
-    t = np.arange(len(mean))
+    t, (main, second) = time.along(mean), ("C0", "C1") if color is None else (color, color)
     if hasattr(estimator, "phase_std_"):
-        lag, deviation = estimator.phase_std_, estimator.amplitude_std_[:, channel]
-        spans = [[(max(k - lag[k], 0), mean[k]), (min(k + lag[k], t[-1]), mean[k])] for k in t]
+        lag, deviation = estimator.phase_std_ * time.interval, estimator.amplitude_std_[:, channel]
+        ends = np.clip([t - lag, t + lag], t[0], t[-1]).T
+        spans = np.stack(np.broadcast_arrays(ends, mean[:, None]), axis=2)
         style: dict[str, Any] = {"linewidth": 0, "alpha": 0.3, "zorder": 2}
-        ax.add_patch(_ribbon(np.array(spans), color="C1", label="spread in time", **style))
-        ax.fill_between(
-            t, mean - deviation, mean + deviation, color="C0", label="spread in amplitude", **style
-        )
-    ax.plot(t, mean, color="C0", linewidth=2, label="barycenter", zorder=3)
-    ax.set_xlabel(TIME)
+        hidden = "" if label is None else "_"
+        ax.add_patch(_ribbon(spans, color=second, label=f"{hidden}spread in time", **style))
+        low, high = mean - deviation, mean + deviation
+        ax.fill_between(t, low, high, color=main, label=f"{hidden}spread in amplitude", **style)
+    name = "barycenter" if label is None else label
+    if (outliers := np.asarray(getattr(estimator, "outliers_", False))).any():
+        name = f"{name} (without {outliers.sum():,} of {outliers.size:,})"
+    ax.plot(t, mean, color=main, linewidth=2, label=name, zorder=3)
+    ax.set_xlabel(time.label)
     ax.legend()
     return ax
+
+
+def _draw_data(ax: Axes, estimator: Any, data: Dataset, channel: int, time: TimeAxis) -> None:
+    outliers = np.zeros(len(data), dtype=bool)
+    if isinstance(estimator, BaseBarycenter):
+        outliers = estimator._outliers_among(data)
+    draw_series(ax, data[~outliers], channel, time)
+    label = None if "outliers" in ax.get_legend_handles_labels()[1] else "outliers"
+    draw_series(ax, data[outliers], channel, time, 30, color="C3", alpha=0.5, label=label)
 
 
 def _ribbon(spans: Floats, **style: Any) -> PathPatch:

@@ -8,11 +8,20 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data.names import Names
 from .._data.validation import check_centre_and_dataset
-from ._axes import TIME, check_channel, draw_series, several_axes
+from ._axes import TimeAxis, check_channel, draw_series, several_axes, with_shared_parameters
 
 
+@with_shared_parameters
 def plot_clusters(
-    estimator: Any, X: Any = None, *, channel: int = 0, axes: Any = None
+    estimator: Any,
+    X: Any = None,
+    *,
+    channel: int = 0,
+    sampling_rate: float | None = None,
+    start: float = 0,
+    color: Any = None,
+    label: str | None = None,
+    axes: Any = None,
 ) -> Sequence[Axes]:
     """Draw each cluster's centre over its series.
 
@@ -24,6 +33,11 @@ def plot_clusters(
         Series to draw behind the centres that `predict` gives them; at most 200 a cluster.
     channel : int, default=0
         The channel to draw.
+    {time}
+    color : Matplotlib colour, optional
+        For all centres. By default each has its own.
+    label : str, optional
+        Their name in a legend.
     axes : one Matplotlib axes for each cluster, optional
         By default, those of a new figure.
 
@@ -34,14 +48,18 @@ def plot_clusters(
     check_is_fitted(estimator, "cluster_centers_")
     centres = estimator.cluster_centers_
     check_channel(channel, centres.shape[2])
+    time = TimeAxis.checked(sampling_rate, start)
     if X is not None:
         data = check_centre_and_dataset(centres[0], X, like=Names.of_estimator(estimator))[1]
         labels = estimator.predict(data.load().to_padded())
     axes = several_axes(axes, len(centres))
     for k, (ax, centre) in enumerate(zip(axes, centres, strict=True)):
         if X is not None:
-            draw_series(ax, data[labels == k], channel)
-        ax.plot(centre[:, channel], color=f"C{k}", linewidth=2)
+            draw_series(ax, data[labels == k], channel, time)
+        own = f"C{k}" if color is None else color
+        ax.plot(time.along(centre), centre[:, channel], color=own, linewidth=2, label=label)
         ax.set_ylabel(f"cluster {k}")
-    axes[-1].set_xlabel(TIME)
+    if label is not None:
+        axes[0].legend()
+    axes[-1].set_xlabel(time.label)
     return axes

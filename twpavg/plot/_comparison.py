@@ -1,6 +1,7 @@
 """Cross-validated figures of barycenter estimators."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,12 @@ _MEASURES = {"Phase": "phase_wgss", "TAM": "tam_wgss", "DTW": "dtw_wgss", "fit t
 
 
 def plot_comparison(
-    results: Mapping[str, ArrayLike], *, reference: str | None = None, ax: Axes | None = None
+    results: Mapping[str, ArrayLike],
+    *,
+    reference: str | None = None,
+    color: Any = None,
+    label: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw each estimator's figures over those of a reference: a dot a fold, and their mean.
 
@@ -24,6 +30,10 @@ def plot_comparison(
         From :func:`~twpavg.model_selection.compare_barycenters`.
     reference : str, optional
         The estimator to divide by. By default ``"DBA"`` if it is there, or else the last.
+    color : Matplotlib colour, optional
+        For all estimators. By default each has its own.
+    label : str, optional
+        Put before their names in the legend, so that two data sets can share the axes.
     ax : Matplotlib axes, optional
         By default, those of a new figure.
 
@@ -51,8 +61,9 @@ def plot_comparison(
             ratios = figures[owners == name] / figures[owners == reference]
             means = np.exp(np.log(ratios).mean(axis=0))
         rows = np.arange(len(_MEASURES)) + 0.6 * ((k + 0.5) / len(names) - 0.5)
-        ax.plot(ratios.ravel(), np.tile(rows, len(ratios)), ".", color=f"C{k}")
-        ax.plot(means, rows, "o", color=f"C{k}", fillstyle="none", markersize=10, label=name)
+        own, name = f"C{k}" if color is None else color, f"{label}: {name}" if label else name
+        ax.plot(ratios.ravel(), np.tile(rows, len(ratios)), ".", color=own)
+        ax.plot(means, rows, "o", color=own, fillstyle="none", markersize=10, label=name)
     ax.axvline(1, color="0.4", linewidth=0.8)
     ax.set(xscale="log", xlabel=f"ratio to {reference} (lower is better)")
     ax.xaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())

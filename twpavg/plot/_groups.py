@@ -1,0 +1,84 @@
+"""Two groups' means, and where they differ."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like
+
+from ..stats import GroupComparison
+from ..stats._comparison import format_pvalue, stretches
+from ._axes import check_channel, several_axes
+from ._bands import axis_of, curves, draw_band
+
+
+def plot_groups(
+    comparison: GroupComparison,
+    *,
+    channel: int = 0,
+    sampling_rate: float | None = None,
+    start: float = 0,
+    color: Any = None,
+    label: str | Sequence[str] | None = None,
+    axes: Any = None,
+) -> Sequence[Axes]:
+    """Draw each group's mean at its own timing, and the two differences within their bands.
+
+    Where a band leaves out 0, the background is shaded.
+
+    Parameters
+    ----------
+    comparison : GroupComparison
+        From :func:`~twpavg.stats.compare_groups`.
+    channel : int, default=0
+        The channel to draw.
+    sampling_rate, start : float, optional
+        To draw in real time a comparison that was made in samples.
+    color : Matplotlib colour, or two, optional
+        Two are for the groups. One is for everything, and the first group is then dashed.
+    label : str, or two, optional
+        Two are the groups' names. One is put before their names.
+    axes : three Matplotlib axes, optional
+        For the means, the timing and the amplitude. By default, those of a new figure.
+
+    Returns
+    -------
+    axes : sequence of three Matplotlib axes
+    """
+    if not isinstance(comparison, GroupComparison):
+        raise TypeError(
+            f"comparison must be the result of compare_groups, got {type(comparison).__name__}. "
+            "For the result of compare_barycenters, use plot_comparison."
+        )
+    check_channel(channel, comparison.barycenter.shape[1])
+    time = axis_of(comparison, sampling_rate, start)
+    one_color = is_color_like(color)
+    colors = [color, color] if one_color else ["C0", "C1"] if color is None else color
+    names = [f"{label}: {group}" if label else str(group) for group in comparison.groups]
+    names = names if label is None or isinstance(label, str) else list(label)
+    if isinstance(colors, str) or len(colors) != 2 or len(names) != 2:
+        raise ValueError(f"color and label must each be one or two, got {color!r} and {label!r}.")
+
+    top, middle, bottom = axes = several_axes(axes, 3)
+    for k in range(2):
+        curve = time.at(comparison.group_times[k]), comparison.group_means[k, :, channel]
+        style = "--" if one_color and k == 0 else "-"
+        top.plot(*curve, style, color=colors[k], label=f"{names[k]} (n = {comparison.sizes[k]:,})")
+    top.set_ylabel("mean")
+    top.legend()
+
+    t, timing, amplitude = time.at(comparison.times), comparison.timing, comparison.amplitude
+    half = np.ptp(t) / max(len(t) - 1, 1) / 2
+    for ax, name, pvalue, band in (
+        (middle, "timing", timing.pvalue, [x * time.interval for x in curves(timing)]),
+        (bottom, "amplitude", amplitude.pvalue, [x[:, channel] for x in curves(amplitude)]),
+    ):
+        draw_band(ax, t, band, color if one_color else "0.2")
+        for first, last in stretches((band[1] > 0) | (band[2] < 0)):
+            ax.axvspan(t[first] - half, t[last] + half, color="gold", alpha=0.3, lw=0, zorder=0)
+        ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
+        ax.set_title(f"{name}: {format_pvalue(pvalue)}", loc="left", fontsize="medium")
+        ax.set_ylabel(f"{names[1]} − {names[0]}")
+    bottom.set_xlabel(time.label)
+    return axes

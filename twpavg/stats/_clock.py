@@ -1,0 +1,48 @@
+"""Turning samples into the user's units of time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._data.numbers import as_numbers
+from .._data.series import Floats
+
+
+class Clock(NamedTuple):
+    """Each series' start and sampling interval, as columns."""
+
+    start: Floats
+    interval: Floats
+
+    @classmethod
+    def checked(cls, sampling_rate: Any, start: Any, n_series: int) -> "Clock":
+        """Read the public parameters: each is one number, or one for each series."""
+        rate = _column(sampling_rate, "sampling_rate", n_series)
+        if not (rate > 0).all():
+            raise ValueError(f"sampling_rate must be above 0, got {rate.min():g}.")
+        return cls(_column(start, "start", n_series), 1 / rate)
+
+    @property
+    def in_samples(self) -> bool:
+        """Whether a unit of time is one sample."""
+        return bool((self.interval == 1).all())
+
+    def times(self, samples: Floats) -> Floats:
+        """Convert a row of times for each series."""
+        return self.start + samples * self.interval
+
+    def axis(self, length: int) -> Floats:
+        """Give the time of each sample of the series' mean."""
+        return self.start.mean() + np.arange(length) * self.interval.mean()
+
+
+def _column(value: Any, name: str, n_series: int) -> Floats:
+    array = np.array(as_numbers(value, name), dtype=np.float64)
+    if array.shape not in ((), (n_series,)):
+        raise ValueError(
+            f"{name} must be one number, or one for each of the {n_series} series; got the shape "
+            f"{array.shape}."
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} has NaN or infinity. It must be finite.")
+    return np.broadcast_to(array, n_series)[:, None]

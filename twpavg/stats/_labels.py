@@ -1,0 +1,104 @@
+"""Groups and people: labels of any kind, and the design that they describe."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._data.series import Floats, Indices
+
+
+def encode(labels: Any, name: str, n_series: int) -> tuple[list[Any], Indices]:
+    """Give the distinct labels in sorted order, and each series' place among them."""
+    items = _items(labels, name)
+    if len(items) != n_series:
+        raise ValueError(
+            f"{name} has {len(items)} labels for {n_series} series. Give one for each."
+        )
+    for k, item in enumerate(items):
+        if _is_missing(item):
+            raise ValueError(f"{name}[{k}] is missing. Fill it in, or leave that series out.")
+    try:
+        distinct = sorted(set(items))
+    except TypeError:  # of several kinds
+        distinct = sorted(set(items), key=lambda item: (type(item).__name__, str(item)))
+    places = {label: k for k, label in enumerate(distinct)}
+    return distinct, np.array([places[item] for item in items], dtype=np.intp)
+
+
+def _items(labels: Any, name: str) -> list[Any]:
+    if isinstance(labels, str | bytes | Mapping | set) or not hasattr(labels, "__len__"):
+        raise TypeError(f"{name} must be a sequence with a label for each series, got {labels!r}.")
+    if hasattr(labels, "to_pylist"):
+        labels = labels.to_pylist()
+    elif len(getattr(labels, "shape", ())) == 2:
+        labels = np.asarray(labels, dtype=object)
+    return [_hashable(item) for item in labels]
+
+
+def _hashable(item: Any) -> Any:
+    """Give a plain Python value; a row of several columns becomes a tuple."""
+    if item is np.ma.masked:
+        return None
+    if isinstance(item, list | np.ndarray):
+        return _hashable(item[0]) if len(item) == 1 else tuple(map(_hashable, item))
+    return item.item() if isinstance(item, np.generic) and item.dtype.kind not in "mM" else item
+
+
+def _is_missing(item: Any) -> bool:
+    if isinstance(item, tuple):
+        return any(map(_is_missing, item))
+    try:
+        return item is None or bool(item != item)
+    except TypeError:  # pandas' NA
+        return True
+
+
+def people(subjects: Any, n_series: int) -> Indices:
+    """Give each series' person as a number. Without `subjects`, each series is one."""
+    return np.arange(n_series) if subjects is None else encode(subjects, "subjects", n_series)[1]
+
+
+def means_by(persons: Indices, rows: Floats) -> Floats:
+    """Average the rows of each person, in the order of their numbers."""
+    _, places, counts = np.unique(persons, return_inverse=True, return_counts=True)
+    averager = csr_array((1 / counts[places], (places, np.arange(len(rows)))))
+    return (averager @ rows.reshape(len(rows), -1)).reshape(-1, *rows.shape[1:])
+
+
+class Design(NamedTuple):
+    """Two groups of people. If they are paired, both hold the same people."""
+
+    groups: tuple[Any, Any]
+    in_second: Any
+    persons: Indices
+    sizes: tuple[int, int]
+    paired: bool
+
+    @classmethod
+    def checked(cls, y: Any, subjects: Any, n_series: int) -> "Design":
+        """Read the labels."""
+        groups, codes = encode(y, "y", n_series)
+        if len(groups) != 2:
+            shown = ", ".join(map(repr, groups[:5])) + ", ..." * (len(groups) > 5)
+            advice = "Label the other group too." if len(groups) == 1 else "Select two at a time."
+            raise ValueError(f"y must hold two groups, and has {len(groups)}: {shown}. {advice}")
+        in_second, persons = codes == 1, people(subjects, n_series)
+        first, second = np.unique(persons[~in_second]), np.unique(persons[in_second])
+        in_both, in_one = np.intersect1d(first, second), np.setxor1d(first, second)
+        if len(in_both) and len(in_one):
+            names = encode(subjects, "subjects", n_series)[0]
+            raise ValueError(
+                f"The design is only partly paired: subject {names[in_both[0]]!r} is in both "
+                f"groups, and {names[in_one[0]]!r} in one. For a paired test, keep only the people "
+                "who are in both. If the groups are different people, give each their own label."
+            )
+        sizes = len(first), len(second)
+        return cls((groups[0], groups[1]), in_second, persons, sizes, len(in_both) > 0)
+
+    def split(self, rows: Floats) -> tuple[Floats, Floats]:
+        """Give each group's people's means."""
+        first, second = ~self.in_second, self.in_second
+        persons = self.persons
+        return means_by(persons[first], rows[first]), means_by(persons[second], rows[second])

@@ -1,0 +1,55 @@
+"""Marks on a mean, and their times in each series."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._data.series import Floats
+
+Marks = dict[Any, tuple[float, ...]]
+"""From an event's name to its mark, or to the two marks of a duration."""
+
+
+def check_marks(events: Any, length: int) -> Marks:
+    """Read `events`, for a mean of so many samples."""
+    if not isinstance(events, Mapping) or not events:
+        raise TypeError(
+            "events must be a dict of at least one name and its mark on the mean, such as "
+            f"{{'toe_off': 83, 'stance': (20, 83)}}; got {events!r}."
+        )
+    checked = {}
+    for name, value in events.items():
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        is_pair = isinstance(value, list | tuple) and len(value) == 2
+        marks = tuple(value) if is_pair else (value,)
+        if not all(isinstance(mark, Real) and not isinstance(mark, bool) for mark in marks):
+            raise TypeError(
+                f"events[{name!r}] must be a number, or a pair for a duration; got {value!r}."
+            )
+        if not all(0 <= mark <= length - 1 for mark in marks):
+            raise ValueError(
+                f"events[{name!r}] is {value}, outside the mean. Marks count its samples, from 0 "
+                f"to {length - 1}, whatever sampling_rate and start are."
+            )
+        if marks[0] > marks[-1]:
+            raise ValueError(f"events[{name!r}] is {value}. Give a duration's earlier mark first.")
+        checked[name] = tuple(map(float, marks))
+    return checked
+
+
+def times_at(times: Floats, marks: tuple[float, ...]) -> Floats:
+    """Give each row's time at one mark, or between two."""
+    if len(marks) == 2:
+        return times_at(times, marks[1:]) - times_at(times, marks[:1])
+    before = int(marks[0])
+    low, high = times[:, before], times[:, min(before + 1, times.shape[1] - 1)]
+    return low + (marks[0] - before) * (high - low)
+
+
+def names_column(marks: Marks) -> Any:
+    """Give the events' names as a column."""
+    if all(isinstance(name, str) for name in marks):
+        return np.array(list(marks))
+    return np.fromiter(marks, dtype=object, count=len(marks))
