@@ -2,19 +2,18 @@
 
 #ifndef TWP_SWEEP_SHARED
 #define TWP_SWEEP_SHARED
-/* Where the local costs come from: one channel, two squared ones, or `local_costs`. */
-enum { ABSOLUTE_GAP, SQUARED_GAP, TWO_SQUARED_GAPS, READY };
-enum { STEPS_AHEAD = 32 }; /* of local costs that are ready at once */
+/* Where the local costs come from: one channel, two, three, or `local_costs`. */
+enum { ABSOLUTE_GAP, SQUARED_GAP, TWO_GAPS = 2, THREE_GAPS = 3, READY };
 #endif
 
 /* Every `const int` argument is a constant at each call, so each loop is free of branches. */
 INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
-                                const REAL *ready, const int kind, const int one_pair,
+                                const NAMED(ready) *ready, const int kind, const int one_pair,
                                 const int banded, const int record, const int penalised,
                                 const int tagged)
 {
-    const int pitch = (kind == TWO_SQUARED_GAPS ? 2 : 1) * LANES;
-    const int rooted = kind == READY && strip->channels > 1 && !strip->squared;
+    const int channels = kind == TWO_GAPS || kind == THREE_GAPS ? kind : 1;
+    const int pitch = channels * LANES, rooted = strip->channels > 1 && !strip->squared;
     const REAL *x = strip->x, *y = (const REAL *)strip->y + start * pitch;
     const REAL *centre = (REAL *)&strip->centre, *radius = (REAL *)&strip->radius;
     REAL *edge = strip->edge, *tag_edge = strip->tag_edge;
@@ -39,16 +38,21 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
         EACH_VECTOR(r) {
             VEC cost;
             if (kind == READY) {
-                cost = LOAD(ready + ((t - start) * TWP_TILE + r) * LANES);
+                cost = r ? ready->others[t - start][r - 1] : ready->first[t - start];
                 if (r == 0 && rooted) cost = SQRT(cost);
             } else {
-                const VEC gap = rows[r] - LOAD(y - r * pitch);
+                const VEC row = channels == 1 ? rows[r] : LOAD(x + r * pitch);
+                const VEC gap = row - LOAD(y - r * pitch);
                 if (kind == ABSOLUTE_GAP) cost = ABS(gap);
                 else cost = gap * gap;
             }
-            if (kind == TWO_SQUARED_GAPS) {
-                const VEC gap = LOAD(x + r * pitch + LANES) - LOAD(y - r * pitch + LANES);
+            UNROLLED for (int c = LANES; c < pitch; c += LANES) {
+                const VEC gap = LOAD(x + r * pitch + c) - LOAD(y - r * pitch + c);
                 cost = cost + gap * gap;
+            }
+            if (channels > 1 && rooted) {
+                if (r % 2) cost = NAMED(second_root)(cost);
+                else cost = SQRT(cost);
             }
             if (banded) { /* minus infinity inside the band, plus infinity outside */
                 const VEC excess = ABS(step - LOAD(centre + r * LANES)) - LOAD(radius + r * LANES);
@@ -111,7 +115,7 @@ INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t sto
 /* Choose the loop for this layout, band and wish for directions. */
 #define STEPS_OF(name, kind, penalised)                                                          \
     static TARGET void NAMED(name)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,            \
-                                   int banded, const REAL *ready)                                \
+                                   int banded, const NAMED(ready) *ready)                        \
     {                                                                                            \
         switch (4 * (strip->one_pair != 0) + 2 * (banded != 0) + (strip->bits != NULL)) {        \
         case 0: NAMED(steps)(strip, start, stop, ready, kind, 0, 0, 0, penalised, 0); break;     \
@@ -130,26 +134,29 @@ STEPS_OF(absolute_steps, ABSOLUTE_GAP, 0)
 STEPS_OF(penalised_absolute_steps, ABSOLUTE_GAP, 1)
 STEPS_OF(squared_steps, SQUARED_GAP, 0)
 STEPS_OF(penalised_squared_steps, SQUARED_GAP, 1)
-STEPS_OF(two_channel_steps, TWO_SQUARED_GAPS, 1)
+STEPS_OF(two_channel_steps, TWO_GAPS, 1)
+STEPS_OF(three_channel_steps, THREE_GAPS, 1)
 STEPS_OF(ready_steps, READY, 1)
 #undef STEPS_OF
 
 static TARGET void NAMED(sweep_on_ready_costs)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
                                                int banded)
 {
-    VEC ready[STEPS_AHEAD * TWP_TILE];
+    NAMED(ready) ready;
     for (ptrdiff_t pause; start < stop; start = pause) {
         pause = start + STEPS_AHEAD < stop ? start + STEPS_AHEAD : stop;
-        NAMED(local_costs)(strip, (REAL *)ready, start, pause);
-        if (strip->tag_edge) NAMED(steps)(strip, start, pause, (REAL *)ready, READY, 1, 0, 0, 1, 1);
-        else NAMED(ready_steps)(strip, start, pause, banded, (REAL *)ready);
+        NAMED(local_costs)(strip, &ready, start, pause);
+        if (strip->tag_edge) NAMED(steps)(strip, start, pause, &ready, READY, 1, 0, 0, 1, 1);
+        else NAMED(ready_steps)(strip, start, pause, banded, &ready);
     }
 }
 
 static TARGET void NAMED(sweep_strip)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop, int banded)
 {
-    if (strip->channels > (strip->squared ? 2 : 1) || strip->ceiling || strip->tag_edge)
+    if (strip->channels > 3 || strip->ceiling || strip->tag_edge)
         NAMED(sweep_on_ready_costs)(strip, start, stop, banded);
+    else if (strip->channels == 3)
+        NAMED(three_channel_steps)(strip, start, stop, banded, NULL);
     else if (strip->channels == 2)
         NAMED(two_channel_steps)(strip, start, stop, banded, NULL);
     else if (strip->squared && strip->penalised)

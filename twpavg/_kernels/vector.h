@@ -8,12 +8,6 @@
  *   CARRY(v)                  v, in whichever order of lanes suits the next two
  *   SHIFT_IN(carry, s)        v with each lane moved up by one, and s in lane 0
  *   STORE_LAST(p, carry)      write the last lane of v; p has LANES - 1 numbers before it
- *
- * Only some have these:
- *
- *   FMA(a, b, c)              a * b + c, rounded once
- *   ROUGH_RSQRT(v)            1 / sqrt(v), within 1.5 * 2^-12 of itself; not finite if v is extreme
- *   SAME(a, b)                whether all lanes are equal, and none is NaN
  */
 #undef REAL
 #undef TARGET
@@ -29,9 +23,6 @@
 #undef MAX
 #undef ABS
 #undef SQRT
-#undef FMA
-#undef ROUGH_RSQRT
-#undef SAME
 #undef LESS
 #undef AT_MOST
 #undef BOTH_AT_MOST
@@ -54,7 +45,6 @@
 #define LANES BY_PRECISION(8, 16)
 #define OP(name) BY_PRECISION(_mm512_##name##_pd, _mm512_##name##_ps)
 #define ABS OP(abs)
-#define FMA OP(fmadd)
 #define LESS(a, b) BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)(a, b, _CMP_LT_OQ)
 #define AT_MOST(a, b) BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)(a, b, _CMP_LE_OQ)
 #define PICK(a, b, c, d) OP(mask_blend)(AT_MOST(a, b), d, c)
@@ -65,18 +55,14 @@
 #else
 #define SHIFT_IN(v, s) ((VEC)_mm512_alignr_epi64((__m512i)(v), (__m512i)SPLAT(s), 7))
 #define STORE_LAST(p, v) _mm512_mask_storeu_pd((p) - 7, 0x80, v)
-#define ROUGH_RSQRT(v) \
-    _mm512_mask_rsqrt14_pd(SPLAT(NAN), _mm512_cmp_pd_mask(v, SPLAT(0x1p-900), _CMP_GT_OQ), v)
-#define SAME(a, b) (_mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ) == 0xFF)
 #endif
 
 #elif ISA == TWP_AVX2
-#define TARGET __attribute__((target("avx2,fma")))
+#define TARGET __attribute__((target("avx2")))
 #define VEC BY_PRECISION(__m256d, __m256)
 #define LANES BY_PRECISION(4, 8)
 #define OP(name) BY_PRECISION(_mm256_##name##_pd, _mm256_##name##_ps)
 #define ABS(v) OP(andnot)(SPLAT(-0.0), v)
-#define FMA OP(fmadd)
 #define LESS(a, b) OP(movemask)(OP(cmp)(a, b, _CMP_LT_OQ))
 #define PICK(a, b, c, d) OP(blendv)(d, c, OP(cmp)(a, b, _CMP_LE_OQ))
 #define SHIFT_IN(v, s) OP(blend)(v, SPLAT(s), 1)
@@ -88,10 +74,6 @@
     _mm256_movemask_ps(_mm256_blend_ps((__m256)_mm256_cmp_pd(a, b, _CMP_LE_OQ), \
                                        (__m256)_mm256_cmp_pd(c, d, _CMP_LE_OQ), 0xAA))
 #define CARRY(v) _mm256_permute4x64_pd(v, 0x93)
-#define ROUGH_RSQRT(v) /* the product with 0 makes NaN of a value too large for a float */ \
-    _mm256_cvtps_pd(                                                                       \
-        _mm_fmadd_ps(_mm256_cvtpd_ps(v), _mm_setzero_ps(), _mm_rsqrt_ps(_mm256_cvtpd_ps(v))))
-#define SAME(a, b) (_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_EQ_OQ)) == 0xF)
 #endif
 
 #elif ISA == TWP_SSE2
