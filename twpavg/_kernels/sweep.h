@@ -4,129 +4,172 @@
 #define TWP_SWEEP_SHARED
 /* Where the local costs come from: one channel, two, three, or `local_costs`. */
 enum { ABSOLUTE_GAP, SQUARED_GAP, TWO_GAPS = 2, THREE_GAPS = 3, READY };
+
+/* What a loop does. It is constant wherever it is given, so each loop is free of these branches. */
+typedef struct {
+    int costs, penalised, one_pair, banded, recorded, tagged;
+} loop_kind;
 #endif
 
-/* Every `const int` argument is a constant at each call, so each loop is free of branches. */
-INLINE TARGET void NAMED(steps)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
-                                const NAMED(ready) *ready, const int kind, const int one_pair,
-                                const int banded, const int record, const int penalised,
-                                const int tagged)
+/* What a loop reads, apart from the strip, where each store might have changed it. */
+typedef struct {
+    const REAL *x, *y, *centre, *radius;
+    const NAMED(ready) *ready;
+    ptrdiff_t start;
+    int rooted;
+    REAL *edge, *tag_edge;
+    volatile uint8_t *bits; /* or compilers merge the stores, with slower shifts */
+    VEC rows[TWP_TILE], penalty, step, carried, carried_tag;
+} NAMED(loop);
+
+/* The cells of one step: vector r at r + 1, and at 0 the cells above vector 0's next ones. */
+typedef struct {
+    VEC total[TWP_TILE + 1], tag[TWP_TILE + 1];
+} NAMED(front);
+
+INLINE TARGET VEC NAMED(cost)(const loop_kind kind, const NAMED(loop) *loop, ptrdiff_t t, int r)
 {
-    const int channels = kind == TWO_GAPS || kind == THREE_GAPS ? kind : 1;
-    const int pitch = channels * LANES, rooted = strip->channels > 1 && !strip->squared;
-    const REAL *x = strip->x, *y = (const REAL *)strip->y + start * pitch;
-    const REAL *centre = (REAL *)&strip->centre, *radius = (REAL *)&strip->radius;
-    REAL *edge = strip->edge, *tag_edge = strip->tag_edge;
-    volatile uint8_t *bits = strip->bits; /* or compilers merge the stores, with slower shifts */
-    const VEC penalty = LOAD((REAL *)&strip->penalty);
-    VEC rows[TWP_TILE], total[TWP_TILE], diagonal[TWP_TILE], step = SPLAT((REAL)start);
-    VEC tag[TWP_TILE], diagonal_tag[TWP_TILE];
-
-    EACH_VECTOR(r) {
-        rows[r] = LOAD(x + r * pitch);
-        total[r] = LOAD((REAL *)&strip->total + r * LANES);
-        diagonal[r] = LOAD((REAL *)&strip->diagonal + r * LANES);
-        tag[r] = LOAD((REAL *)&strip->tag + r * LANES);
-        diagonal_tag[r] = LOAD((REAL *)&strip->diagonal_tag + r * LANES);
+    if (kind.costs == READY) {
+        if (r > 0) return loop->ready->others[t - loop->start][r - 1];
+        if (loop->rooted) return SQRT(loop->ready->first[t - loop->start]);
+        return loop->ready->first[t - loop->start];
     }
-    VEC carried = CARRY(total[TWP_TILE - 1]), carried_tag = CARRY(tag[TWP_TILE - 1]);
-
-    TWO_AT_A_TIME for (ptrdiff_t t = start; t < stop; t++, y += pitch) {
-        VEC above = one_pair ? SHIFT_IN(carried, edge[t]) : LOAD(edge + t * LANES);
-        VEC above_tag = tagged ? SHIFT_IN(carried_tag, tag_edge[t]) : above;
-        unsigned narrow = 0;
-        EACH_VECTOR(r) {
-            VEC cost;
-            if (kind == READY) {
-                cost = r ? ready->others[t - start][r - 1] : ready->first[t - start];
-                if (r == 0 && rooted) cost = SQRT(cost);
-            } else {
-                const VEC row = channels == 1 ? rows[r] : LOAD(x + r * pitch);
-                const VEC gap = row - LOAD(y - r * pitch);
-                if (kind == ABSOLUTE_GAP) cost = ABS(gap);
-                else cost = gap * gap;
-            }
-            UNROLLED for (int c = LANES; c < pitch; c += LANES) {
-                const VEC gap = LOAD(x + r * pitch + c) - LOAD(y - r * pitch + c);
-                cost = cost + gap * gap;
-            }
-            if (channels > 1 && rooted) {
-                if (r % 2) cost = NAMED(second_root)(cost);
-                else cost = SQRT(cost);
-            }
-            if (banded) { /* minus infinity inside the band, plus infinity outside */
-                const VEC excess = ABS(step - LOAD(centre + r * LANES)) - LOAD(radius + r * LANES);
-                const VEC barrier = excess * SPLAT(HUGE_VAL);
-                cost = MAX(cost, barrier);
-            }
-            const VEC left = total[r];
-            VEC side = MIN(above, left);
-            if (penalised) side = side + penalty;
-            if (record) {
-#if LANES == 16 /* masks go straight to memory, and so take no turn in the vector units */
-                ((volatile uint16_t *)bits)[2 * r] = AT_MOST(diagonal[r], side);
-                ((volatile uint16_t *)bits)[2 * r + 1] = AT_MOST(above, left);
-#elif LANES == 8
-                bits[2 * r] = (uint8_t)AT_MOST(diagonal[r], side);
-                bits[2 * r + 1] = (uint8_t)AT_MOST(above, left);
-#elif LANES == 4
-                bits[r] = (uint8_t)BOTH_AT_MOST(diagonal[r], side, above, left);
-#else
-                narrow |= (unsigned)BOTH_AT_MOST(diagonal[r], side, above, left) << 2 * LANES * r;
-#endif
-            }
-            if (tagged) {
-                const VEC left_tag = tag[r], side_tag = PICK(above, left, above_tag, left_tag);
-                tag[r] = PICK(diagonal[r], side, diagonal_tag[r], side_tag);
-                diagonal_tag[r] = above_tag;
-                above_tag = left_tag;
-            }
-            total[r] = cost + MIN(diagonal[r], side);
-            diagonal[r] = above;
-            above = left;
-        }
-        if (record) {
-            if (LANES <= 2) bits[0] = (uint8_t)narrow;
-            if (LANES == 2) bits[1] = (uint8_t)(narrow >> 8);
-            bits += LANES;
-        }
-        if (one_pair) {
-            carried = CARRY(total[TWP_TILE - 1]);
-            STORE_LAST(edge + t - (TWP_TILE * LANES - 1), carried);
-        } else {
-            STORE(edge + (t - (TWP_TILE - 1)) * LANES, total[TWP_TILE - 1]);
-        }
-        if (tagged) {
-            carried_tag = CARRY(tag[TWP_TILE - 1]);
-            STORE_LAST(tag_edge + t - (TWP_TILE * LANES - 1), carried_tag);
-        }
-        if (banded) step = step + SPLAT(1);
+    if (kind.costs == ABSOLUTE_GAP) return ABS(loop->rows[r] - LOAD(loop->y + (t - r) * LANES));
+    if (kind.costs == SQUARED_GAP) {
+        const VEC gap = loop->rows[r] - LOAD(loop->y + (t - r) * LANES);
+        return gap * gap;
     }
-
-    EACH_VECTOR(r) {
-        STORE((REAL *)&strip->total + r * LANES, total[r]);
-        STORE((REAL *)&strip->diagonal + r * LANES, diagonal[r]);
-        if (tagged) STORE((REAL *)&strip->tag + r * LANES, tag[r]);
-        if (tagged) STORE((REAL *)&strip->diagonal_tag + r * LANES, diagonal_tag[r]);
+    const int pitch = kind.costs * LANES;
+    const REAL *x = loop->x + r * pitch, *y = loop->y + (t - r) * pitch;
+    VEC gap = LOAD(x) - LOAD(y), squares = gap * gap;
+    UNROLLED for (int c = LANES; c < pitch; c += LANES) {
+        gap = LOAD(x + c) - LOAD(y + c);
+        squares = squares + gap * gap;
     }
-    strip->bits = (uint8_t *)bits;
+    if (!loop->rooted) return squares;
+    if (r % 2) return NAMED(second_root)(squares);
+    return SQRT(squares);
 }
 
-/* Choose the loop for this layout, band and wish for directions. */
-#define STEPS_OF(name, kind, penalised)                                                          \
-    static TARGET void NAMED(name)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,            \
-                                   int banded, const NAMED(ready) *ready)                        \
-    {                                                                                            \
-        switch (4 * (strip->one_pair != 0) + 2 * (banded != 0) + (strip->bits != NULL)) {        \
-        case 0: NAMED(steps)(strip, start, stop, ready, kind, 0, 0, 0, penalised, 0); break;     \
-        case 1: NAMED(steps)(strip, start, stop, ready, kind, 0, 0, 1, penalised, 0); break;     \
-        case 2: NAMED(steps)(strip, start, stop, ready, kind, 0, 1, 0, penalised, 0); break;     \
-        case 3: NAMED(steps)(strip, start, stop, ready, kind, 0, 1, 1, penalised, 0); break;     \
-        case 4: NAMED(steps)(strip, start, stop, ready, kind, 1, 0, 0, penalised, 0); break;     \
-        case 5: NAMED(steps)(strip, start, stop, ready, kind, 1, 0, 1, penalised, 0); break;     \
-        case 6: NAMED(steps)(strip, start, stop, ready, kind, 1, 1, 0, penalised, 0); break;     \
-        default: NAMED(steps)(strip, start, stop, ready, kind, 1, 1, 1, penalised, 0);           \
-        }                                                                                        \
+/* Take step t from the `last` front. It overwrites the one `before`, so that nothing is copied. */
+INLINE TARGET void NAMED(step)(const loop_kind kind, NAMED(loop) *loop, ptrdiff_t t,
+                               NAMED(front) *last, NAMED(front) *before)
+{
+    unsigned narrow = 0;
+    UNROLLED for (int r = TWP_TILE - 1; r >= 0; r--) {
+        if (r == 0 && kind.one_pair) last->total[0] = SHIFT_IN(loop->carried, loop->edge[t]);
+        if (r == 0 && !kind.one_pair) last->total[0] = LOAD(loop->edge + t * LANES);
+        if (r == 0 && kind.tagged) last->tag[0] = SHIFT_IN(loop->carried_tag, loop->tag_edge[t]);
+
+        const VEC above = last->total[r], left = last->total[r + 1], diagonal = before->total[r];
+        VEC side = MIN(above, left);
+        if (kind.penalised) side = side + loop->penalty;
+        if (kind.recorded) {
+#if LANES == 16 /* masks go straight to memory, and so take no turn in the vector units */
+            ((volatile uint16_t *)loop->bits)[2 * r] = AT_MOST(diagonal, side);
+            ((volatile uint16_t *)loop->bits)[2 * r + 1] = AT_MOST(above, left);
+#elif LANES == 8
+            loop->bits[2 * r] = (uint8_t)AT_MOST(diagonal, side);
+            loop->bits[2 * r + 1] = (uint8_t)AT_MOST(above, left);
+#elif LANES == 4
+            loop->bits[r] = (uint8_t)BOTH_AT_MOST(diagonal, side, above, left);
+#else
+            narrow |= (unsigned)BOTH_AT_MOST(diagonal, side, above, left) << 2 * LANES * r;
+#endif
+        }
+        if (kind.tagged) {
+            const VEC side_tag = PICK(above, left, last->tag[r], last->tag[r + 1]);
+            before->tag[r + 1] = PICK(diagonal, side, before->tag[r], side_tag);
+        }
+        const VEC least = MIN(diagonal, side);
+        VEC cost = NAMED(cost)(kind, loop, t, r);
+        if (kind.banded) { /* minus infinity inside the band, plus infinity outside */
+            const VEC excess = ABS(loop->step - LOAD(loop->centre + r * LANES))
+                               - LOAD(loop->radius + r * LANES);
+            const VEC barrier = excess * SPLAT(HUGE_VAL);
+            cost = MAX(cost, barrier);
+        }
+        before->total[r + 1] = cost + least;
+    }
+    if (kind.recorded) {
+        if (LANES <= 2) loop->bits[0] = (uint8_t)narrow;
+        if (LANES == 2) loop->bits[1] = (uint8_t)(narrow >> 8);
+        loop->bits += LANES;
+    }
+    if (kind.one_pair) {
+        loop->carried = CARRY(before->total[TWP_TILE]);
+        STORE_LAST(loop->edge + t - (TWP_TILE * LANES - 1), loop->carried);
+    } else {
+        STORE(loop->edge + (t - (TWP_TILE - 1)) * LANES, before->total[TWP_TILE]);
+    }
+    if (kind.tagged) {
+        loop->carried_tag = CARRY(before->tag[TWP_TILE]);
+        STORE_LAST(loop->tag_edge + t - (TWP_TILE * LANES - 1), loop->carried_tag);
+    }
+    if (kind.banded) loop->step = loop->step + SPLAT(1);
+}
+
+INLINE TARGET void NAMED(keep)(const loop_kind kind, twp_strip *strip, const NAMED(front) *last,
+                               const NAMED(front) *before)
+{
+    EACH_VECTOR(r) {
+        STORE((REAL *)&strip->total + r * LANES, last->total[r + 1]);
+        STORE((REAL *)&strip->diagonal + r * LANES, before->total[r]);
+        if (kind.tagged) STORE((REAL *)&strip->tag + r * LANES, last->tag[r + 1]);
+        if (kind.tagged) STORE((REAL *)&strip->diagonal_tag + r * LANES, before->tag[r]);
+    }
+}
+
+INLINE TARGET void NAMED(steps)(const loop_kind kind, twp_strip *strip, ptrdiff_t t, ptrdiff_t stop,
+                                const NAMED(ready) *ready)
+{
+    NAMED(front) even, odd;
+    NAMED(loop) loop;
+    loop.x = strip->x, loop.y = strip->y, loop.ready = ready, loop.start = t;
+    loop.centre = (REAL *)&strip->centre, loop.radius = (REAL *)&strip->radius;
+    loop.rooted = strip->channels > 1 && !strip->squared;
+    loop.edge = strip->edge, loop.tag_edge = strip->tag_edge, loop.bits = strip->bits;
+    loop.penalty = LOAD((REAL *)&strip->penalty), loop.step = SPLAT((REAL)t);
+    EACH_VECTOR(r) {
+        loop.rows[r] = LOAD(loop.x + r * LANES);
+        even.total[r + 1] = LOAD((REAL *)&strip->total + r * LANES);
+        odd.total[r] = LOAD((REAL *)&strip->diagonal + r * LANES);
+        even.tag[r + 1] = LOAD((REAL *)&strip->tag + r * LANES);
+        odd.tag[r] = LOAD((REAL *)&strip->diagonal_tag + r * LANES);
+    }
+    loop.carried = CARRY(even.total[TWP_TILE]), loop.carried_tag = CARRY(even.tag[TWP_TILE]);
+
+    for (;; t += 2) {
+        NAMED(step)(kind, &loop, t, &even, &odd);
+        if (t + 1 == stop) {
+            NAMED(keep)(kind, strip, &odd, &even);
+            break;
+        }
+        NAMED(step)(kind, &loop, t + 1, &odd, &even);
+        if (t + 2 == stop) {
+            NAMED(keep)(kind, strip, &even, &odd);
+            break;
+        }
+    }
+    strip->bits = (uint8_t *)loop.bits;
+}
+
+/* Define a function that chooses the loop for a layout, a band and a wish for directions. */
+#define STEPS(costs, penalised, one_pair, banded, recorded)                                      \
+    case 4 * one_pair + 2 * banded + recorded:                                                   \
+        NAMED(steps)((loop_kind){costs, penalised, one_pair, banded, recorded, 0}, strip, start, \
+                     stop, ready);                                                               \
+        break;
+#define STEPS_OF(name, costs, penalised)                                                  \
+    static TARGET void NAMED(name)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,     \
+                                   int banded, const NAMED(ready) *ready)                 \
+    {                                                                                     \
+        switch (4 * (strip->one_pair != 0) + 2 * (banded != 0) + (strip->bits != NULL)) { \
+            STEPS(costs, penalised, 0, 0, 0) STEPS(costs, penalised, 0, 0, 1)             \
+            STEPS(costs, penalised, 0, 1, 0) STEPS(costs, penalised, 0, 1, 1)             \
+            STEPS(costs, penalised, 1, 0, 0) STEPS(costs, penalised, 1, 0, 1)             \
+            STEPS(costs, penalised, 1, 1, 0) STEPS(costs, penalised, 1, 1, 1)             \
+        }                                                                                 \
     }
 
 /* Adding a penalty of 0 changes nothing, and its time shows only on one channel. */
@@ -137,22 +180,25 @@ STEPS_OF(penalised_squared_steps, SQUARED_GAP, 1)
 STEPS_OF(two_channel_steps, TWO_GAPS, 1)
 STEPS_OF(three_channel_steps, THREE_GAPS, 1)
 STEPS_OF(ready_steps, READY, 1)
+#undef STEPS
 #undef STEPS_OF
 
 static TARGET void NAMED(sweep_on_ready_costs)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop,
                                                int banded)
 {
+    const loop_kind tagged = {.costs = READY, .penalised = 1, .one_pair = 1, .tagged = 1};
     NAMED(ready) ready;
     for (ptrdiff_t pause; start < stop; start = pause) {
         pause = start + STEPS_AHEAD < stop ? start + STEPS_AHEAD : stop;
         NAMED(local_costs)(strip, &ready, start, pause);
-        if (strip->tag_edge) NAMED(steps)(strip, start, pause, &ready, READY, 1, 0, 0, 1, 1);
+        if (strip->tag_edge) NAMED(steps)(tagged, strip, start, pause, &ready);
         else NAMED(ready_steps)(strip, start, pause, banded, &ready);
     }
 }
 
 static TARGET void NAMED(sweep_strip)(twp_strip *strip, ptrdiff_t start, ptrdiff_t stop, int banded)
 {
+    if (start >= stop) return;
     if (strip->channels > 3 || strip->ceiling || strip->tag_edge)
         NAMED(sweep_on_ready_costs)(strip, start, stop, banded);
     else if (strip->channels == 3)

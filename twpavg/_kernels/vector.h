@@ -3,7 +3,8 @@
  *   MIN(a, b)                 b where a is NaN
  *   LESS(a, b)                a bit a lane
  *   AT_MOST(a, b)             a bit a lane, for 8 lanes or more
- *   BOTH_AT_MOST(a, b, c, d)  for fewer: a <= b and c <= d, placed as twp_isa says
+ *   BOTH_AT_MOST(a, b, c, d)  for fewer: a <= b and c <= d, placed as twp_isa says. The second
+ *                             is undefined where c and d are both infinite
  *   PICK(a, b, c, d)          c where a <= b, and else d
  *   CARRY(v)                  v, in whichever order of lanes suits the next two
  *   SHIFT_IN(carry, s)        v with each lane moved up by one, and s in lane 0
@@ -70,9 +71,10 @@
 #define AT_MOST(a, b) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LE_OQ))
 #define CARRY(v) _mm256_permutevar8x32_ps(v, _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6))
 #else
-#define BOTH_AT_MOST(a, b, c, d)                                                \
-    _mm256_movemask_ps(_mm256_blend_ps((__m256)_mm256_cmp_pd(a, b, _CMP_LE_OQ), \
-                                       (__m256)_mm256_cmp_pd(c, d, _CMP_LE_OQ), 0xAA))
+/* The sign of a difference comes from the adders, which have less to do on AMD's processors. */
+#define BOTH_AT_MOST(a, b, c, d)                                                        \
+    (0xAA ^ _mm256_movemask_ps(_mm256_blend_ps((__m256)_mm256_cmp_pd(a, b, _CMP_LE_OQ), \
+                                               (__m256)((d) - (c)), 0xAA)))
 #define CARRY(v) _mm256_permute4x64_pd(v, 0x93)
 #endif
 
