@@ -9,6 +9,9 @@ from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("twpavg", "_kernels")
 
+SHARED = "twpavg._kernels.cython_shared"
+"""Cython's code for memory views, which would otherwise be compiled into every module."""
+
 
 class BuildKernels(build_ext):
     """Compile so that every instruction set rounds alike."""
@@ -17,7 +20,8 @@ class BuildKernels(build_ext):
         if self.compiler.compiler_type == "msvc":
             flags = ["/fp:precise"]
         else:
-            flags = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+            flags = ["-g0", "-ffp-contract=off", "-fno-math-errno"]
+            flags.append(os.environ.get("TWPAVG_OPTIMIZE", "-O3"))  # the sanitizers take less
         for extension in self.extensions:
             extension.extra_compile_args = flags
         self.parallel = self.parallel or os.cpu_count()
@@ -38,7 +42,8 @@ def extension(source: Path) -> Extension:
 setup(
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
-        [extension(source) for source in sorted(KERNELS.glob("*.pyx"))],
+        [Extension(SHARED, []), *map(extension, sorted(KERNELS.glob("*.pyx")))],
+        shared_utility_qualified_name=SHARED,
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,

@@ -1,13 +1,15 @@
 """Check that twpavg agrees with other DTW libraries, then time it beside them on one thread."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import dtw as dtw_python
 import numpy as np
 from common import peers
 from common.data import ucr_joined
+from common.limits import Processor, Sweep
 from common.report import Report, parser
 from common.timing import Call, peak_bytes, race
 from numpy.testing import assert_allclose, assert_array_equal
@@ -21,12 +23,24 @@ from twpavg.alignment.step_patterns import NAMED
 from twpavg.baselines import DBABarycenter
 from twpavg.datasets import make_landmark_series
 
-Contest = tuple[str, Call, peers.Calls]
+
+class Contest(NamedTuple):
+    """One or more rows of the table, each with its call and its sweep, and their peers."""
+
+    ours: dict[str, tuple[Call, Sweep]]
+    others: peers.Calls
 
 
 def walks(n: int, length: int, channels: int = 1) -> np.ndarray:
     """Make random walks."""
     return np.random.default_rng(0).normal(size=(n, length, channels)).cumsum(axis=1)
+
+
+def front_runners(calls_on: Callable[[np.ndarray], peers.Calls], X: np.ndarray) -> peers.Calls:
+    """Leave out the peers that take half as long again as the fastest on a few of the series."""
+    times = race(calls_on(X[:8]), 0.2)
+    least = min(time for name, time in times.items() if name != "tsdistances")
+    return {name: call for name, call in calls_on(X).items() if times[name] < 1.5 * least}
 
 
 def path_contest(length: int, channels: int = 1, radius: int | None = None) -> Contest:
@@ -39,7 +53,8 @@ def path_contest(length: int, channels: int = 1, radius: int | None = None) -> C
         assert_array_equal(ours()[0], other()[0], err_msg=name)
     assert_allclose(ours()[1], others["tslearn"]()[1])
     extras = f", {channels} channels" * (channels > 1) + f", radius {radius}" * bool(band)
-    return f"path, length {length:,}{extras}", ours, others
+    sweep = Sweep(length * (length if radius is None else 2 * radius + 1), channels)
+    return Contest({f"path, length {length:,}{extras}": (ours, sweep)}, others)
 
 
 def pattern_contest(pattern: str, length: int) -> Contest:
@@ -49,26 +64,55 @@ def pattern_contest(pattern: str, length: int) -> Contest:
         partial(f, x, y, step_pattern=pattern) for f in (twpavg.dtw_path, dtw_python.dtw)
     )
     assert_allclose(ours()[1], other().distance)
-    return f"path, length {length:,}, {pattern}", ours, {"dtw-python": other}
+    row = {f"path, length {length:,}, {pattern}": (ours, Sweep(length**2, pattern=pattern))}
+    return Contest(row, {"dtw-python": other})
 
 
-def matrix_contest(X: np.ndarray) -> Contest:
-    """Find a path for every pair, where the peers find only a distance."""
-    others = peers.matrices(X)
-    distances = twpavg.DTWDistance(local_cost="sqeuclidean").pairwise(X)
+def subsequence_contest(length: int, n_samples: int) -> Contest:
+    """Find the best match of one walk in another."""
+    x = walks(1, n_samples)[0]
+    template = x[n_samples // 2] + walks(2, length)[1]
+    ours = partial(twpavg.subsequence_path, template, x, local_cost="sqeuclidean")
+    others = peers.subsequences(template, x)
     for name, other in others.items():
-        assert_allclose(distances, other(), atol=1e-9, err_msg=name)
-    ours = partial(twpavg.PhaseDistance().pairwise, X)
-    return "Phase matrix, {} × {}".format(*X.shape), ours, others
+        assert_array_equal(ours()[0], other()[0], err_msg=name)
+    sweep = Sweep(length * n_samples, directions=False)
+    return Contest({f"subsequence, {length} in {n_samples:,}": (ours, sweep)}, others)
+
+
+def matrix_contest(X: np.ndarray, name: str = "") -> Contest:
+    """Find a path for every pair, in both precisions, where the peers find only a distance."""
+    n, length, channels = X.shape
+    squared = partial(twpavg.DTWDistance, local_cost="sqeuclidean")
+    distances = squared().pairwise(X[:8])
+    assert_allclose(squared(precision="single").pairwise(X[:8]), distances, rtol=1e-4)
+    for peer, other in peers.matrices(X[:8]).items():
+        assert_allclose(distances, other(), atol=1e-9, err_msg=peer)
+    work = f"Phase matrix, {name}{n} × {length}" + f", {channels} channels" * (channels > 1)
+    rows = {
+        work + ", single" * single: (
+            partial(twpavg.PhaseDistance(precision=precision).pairwise, X),
+            Sweep(n * (n - 1) / 2 * length**2, channels, rooted=channels > 1, single=single),
+        )
+        for single, precision in [(False, "double"), (True, "single")]
+    }
+    return Contest(rows, front_runners(peers.matrices, X))
 
 
 def barycenter_contest(method: str, name: str, X: np.ndarray) -> Contest:
     """Average a set. The methods differ, so the check is that each peer takes a true DBA step."""
+    n, length = X.shape
     step = DBABarycenter(n_steps=1).fit(X[:20]).barycenter_.ravel()
     for peer, other in peers.barycenters(X[:20], steps=1).items():
         assert_allclose(np.ravel(other()), step, atol=1e-6, err_msg=peer)
-    ours = partial(twpavg.twp_barycenter, X, method=method)
-    return "{}, {}, {:,} × {}".format(method, name, *X.shape), ours, peers.barycenters(X)
+    work, model = f"{method}, {name}, {n:,} × {length}", twpavg.TWPBarycenter(method).fit(X)
+    if method == "robust":  # each tree is followed by an alignment of every series with it
+        n_alignments = model.n_iter_ + n * (1 + (model.n_iter_ >= n))
+        sweep = Sweep(n_alignments * length**2, channels=2, penalised=True)
+        row = partial(model.fit, X), sweep
+    else:
+        row = partial(twpavg.twp_barycenter, X, method=method), Sweep(model.n_iter_ * length**2)
+    return Contest({work: row}, front_runners(peers.barycenters, X))
 
 
 def contests(folder: Path | None, shrink: int) -> Iterator[Contest]:
@@ -79,39 +123,55 @@ def contests(folder: Path | None, shrink: int) -> Iterator[Contest]:
     yield path_contest(5000 // shrink, radius=100)
     for pattern in list(NAMED)[1:]:
         yield pattern_contest(pattern, 1000 // shrink)
+    yield subsequence_contest(200, 100_000 // shrink)
     X, y, _, _ = CachedDatasets().load_dataset("Trace")
-    yield matrix_contest(X[: 100 // shrink, :, 0].copy())
+    yield matrix_contest(X[: 100 // shrink].copy(), "Trace, ")
+    yield matrix_contest(walks(48 // shrink, 300))
+    for channels in (2, 3, 6, 13, 40):
+        yield matrix_contest(walks(32 // shrink, 200, channels))
     sets = {"Trace": (X[..., 0], y)}
     if folder is not None:
         sets = {name: ucr_joined(folder, name) for name in ("Trace", "Lightning7", "FiftyWords")}
     for name, (X, y) in sets.items():
         largest = np.bincount(y).argmax()
         yield barycenter_contest("greedy", name, X[y == largest][: 50 // shrink].copy())
-    X, _, _ = make_landmark_series(2000 // shrink**2, 300, random_state=0)
-    yield barycenter_contest("tree", "synthetic", X)
+    for method, n, length in [("tree", 2000 // shrink**2, 300), ("robust", 200 // shrink, 220)]:
+        X, _, _ = make_landmark_series(n, length, random_state=0)
+        yield barycenter_contest(method, "synthetic", X)
 
 
-def against_peers(report: Report, folder: Path | None, shrink: int, budget: float) -> None:
-    """Time each contest."""
-    rows = []
-    for work, ours, others in tqdm(contests(folder, shrink), "Contests"):
-        times = race({"twpavg": ours, **others}, budget)
-        own = times.pop("twpavg")
-        fastest = min(times, key=times.__getitem__)
-        rows.append([work, 1e3 * own, fastest, 1e3 * times[fastest], times[fastest] / own])
+def against_peers(
+    report: Report, each: Iterator[Contest], processor: Processor | None, budget: float
+) -> None:
+    """Time each contest. tsdistances enters few of them, so it gets a table of its own."""
+    rows, beside_tsdistances = [], []
+    for ours, others in tqdm(each, "Contests"):
+        times = race({work: call for work, (call, _) in ours.items()} | others, budget)
+        fastest = min(others.keys() - {"tsdistances"}, key=times.__getitem__)
+        for work, (_, sweep) in ours.items():
+            own = times[work]
+            rows.append([work, 1e3 * own, fastest, 1e3 * times[fastest], times[fastest] / own])
+            if processor is not None:
+                rows[-1] += [1e3 * processor.limit(sweep), own / processor.limit(sweep)]
+            if (theirs := times.get("tsdistances")) is not None:
+                beside_tsdistances.append([work, 1e3 * theirs, theirs / own])
     header = ["work", "twpavg (ms)", "fastest peer", "its time (ms)", "ratio"]
+    header += ["limit (ms)", "twpavg over it"] * (processor is not None)
     report.table(f"Against peers, on {simd.active()}", header, rows)
+    report.table("Against tsdistances", ["work", "its time (ms)", "ratio"], beside_tsdistances)
 
 
 def instruction_sets(report: Report, budget: float) -> None:
     """Divide the time of whole public calls by the cells that they sweep."""
     X, Y = walks(2, 4000), walks(128, 500)
+    in_single = twpavg.PhaseDistance(precision="single")
     work = {
         "pair, distance": (partial(twpavg.DTWDistance(), *X), 4000**2),
         "pair, path": (partial(twpavg.dtw_path, *X), 4000**2),
         "pair, path, 3 channels": (partial(twpavg.dtw_path, *walks(2, 4000, 3)), 4000**2),
         "batch, distance": (partial(twpavg.DTWDistance().pairwise, Y[:4], Y), 512 * 500**2),
         "batch, Phase": (partial(twpavg.PhaseDistance().pairwise, Y[:4], Y), 512 * 500**2),
+        "batch, Phase, single": (partial(in_single.pairwise, Y[:4], Y), 512 * 500**2),
     }
     active, rows = simd.active(), []
     for isa in simd.supported():
@@ -136,11 +196,20 @@ def band_growth(report: Report, budget: float) -> None:
 
 def main() -> None:
     """Run the benchmark. Without a data folder, the only real data is tslearn's Trace."""
-    args = parser(__doc__, data="optional").parse_args()
-    report, budget = Report(args.out, "speed"), 0.05 if args.quick else 2.0
+    options = parser(__doc__, data="optional")
+    options.add_argument(
+        "--processor",
+        type=float,
+        nargs=3,
+        metavar=("INSTRUCTION", "DOUBLE_ROOT", "SINGLE_ROOT"),
+        help="the nanoseconds that it takes for each, on whole vectors; adds each row's limit",
+    )
+    args = options.parse_args()
+    processor = args.processor and Processor(simd.active(), *args.processor)
+    report, budget = Report(args.out, "speed"), 0.05 if args.quick else 1.0
     twpavg.show_versions()
     with threadpool_limits(1):
-        against_peers(report, args.data, 5 if args.quick else 1, budget)
+        against_peers(report, contests(args.data, 5 if args.quick else 1), processor, budget)
         instruction_sets(report, budget)
         band_growth(report, budget)
 

@@ -1,15 +1,17 @@
-"""The same work in tslearn, aeon and dtaidistance, on one thread and in each one's own layout."""
+"""The same work in other DTW libraries, on one thread and in each one's own layout."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+import tsdistances
 from aeon import distances as aeon_distances
 from aeon.clustering.averaging import elastic_barycenter_average
 from dtaidistance import dtw as dtai
 from dtaidistance import dtw_barycenter as dtai_barycenter
 from dtaidistance import dtw_ndim as dtai_ndim
+from dtaidistance.subsequence.dtw import subsequence_alignment
 from tslearn import metrics as tslearn_metrics
 from tslearn.barycenters import dtw_barycenter_averaging
 
@@ -31,15 +33,34 @@ def paths(x: np.ndarray, y: np.ndarray, radius: int | None = None) -> Calls:
     }
 
 
-def matrices(X: np.ndarray) -> Calls:
-    """Make calls that give the DTW matrix of series of shape (n, length)."""
-    dtaidistance = partial(dtai.distance_matrix_fast, X, parallel=False)
+def subsequences(template: np.ndarray, x: np.ndarray) -> Calls:
+    """Make calls whose result starts with the path of the best match. Both have one channel."""
+
+    def dtaidistance() -> tuple[Any]:
+        search = subsequence_alignment(template.ravel(), x.ravel(), penalty=0, use_c=True)
+        return (search.best_match().path,)
+
     return {
-        "tslearn": partial(tslearn_metrics.cdist_dtw, X),
-        "aeon": lambda: np.sqrt(aeon_distances.dtw_pairwise_distance(X)),
-        "dtaidistance": partial(dtaidistance, use_pruning=False),
-        "dtaidistance, pruned": partial(dtaidistance, use_pruning=True),
+        "tslearn": partial(tslearn_metrics.dtw_subsequence_path, template, x),
+        "dtaidistance": dtaidistance,
     }
+
+
+def matrices(X: np.ndarray) -> Calls:
+    """Make calls that give the DTW matrix of series of shape (n, length, channels)."""
+    by_channel, rows = X.transpose(0, 2, 1).copy(), X[..., 0].copy()
+    calls: Calls = {
+        "tslearn": partial(tslearn_metrics.cdist_dtw, X),
+        "aeon": lambda: np.sqrt(aeon_distances.dtw_pairwise_distance(by_channel)),
+    }
+    if X.shape[2] > 1:
+        dtaidistance = partial(dtai_ndim.distance_matrix, X, use_c=True, parallel=False)
+    else:
+        dtaidistance = partial(dtai.distance_matrix_fast, rows, parallel=False)
+        calls["tsdistances"] = lambda: np.sqrt(tsdistances.dtw_distance(rows, par=False))
+    calls["dtaidistance"] = partial(dtaidistance, use_pruning=False)
+    calls["dtaidistance, pruned"] = partial(dtaidistance, use_pruning=True)
+    return calls
 
 
 def barycenters(X: np.ndarray, steps: int = 15) -> Calls:

@@ -1,7 +1,8 @@
 # The plain structures that the kernels share, and the arithmetic on one series.
 
-from cpython.buffer cimport PyBUF_FORMAT, PyBUF_STRIDES, PyBuffer_IsContiguous, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_IsContiguous, PyObject_GetBuffer
 from libc.math cimport fabs, frexp, ldexp
+from libc.string cimport memset
 
 
 ctypedef Py_ssize_t intp
@@ -26,14 +27,18 @@ cdef inline Series as_series(const double* values, intp length, intp channels) n
     return series
 
 
-cdef inline Series borrow(array, Py_buffer* view) except *:
+cdef inline Series borrow(array, float64, Py_buffer* view) except *:
     """View an array, at far less cost than a memoryview. The caller releases `view`.
 
-    The length is 0 unless the array is one series of C-ordered, aligned, native float64.
+    The length is 0 unless the array is one C-ordered, aligned series of the dtype `float64`.
     """
-    PyObject_GetBuffer(array, view, PyBUF_STRIDES | PyBUF_FORMAT)
+    dtype = array.dtype  # NumPy is slow to spell out a buffer's format
+    memset(view, 0, sizeof(Py_buffer))
+    if not (dtype is float64 or dtype == float64):
+        return as_series(NULL, 0, 1)
+    PyObject_GetBuffer(array, view, PyBUF_STRIDES)
     if not (
-        1 <= view.ndim <= 2 and view.format[0] == b"d" and view.format[1] == 0
+        1 <= view.ndim <= 2
         and <size_t>view.buf % sizeof(double) == 0 and PyBuffer_IsContiguous(view, b"C")
     ):
         return as_series(NULL, 0, 1)

@@ -36,10 +36,10 @@ cdef inline intp sound_length(Series series, double limit) noexcept nogil:
 
 cdef intp ready_channels(x, double limit) except -1:
     """Count the channels of a series that needs no conversion, cut or warning. Else give 0."""
-    if type(x) is not ndarray or x.dtype != FLOAT64:
+    if type(x) is not ndarray:
         return 0
     cdef Py_buffer view
-    cdef Series series = borrow(x, &view)
+    cdef Series series = borrow(x, FLOAT64, &view)
     cdef bint ready = (
         0 < series.channels <= series.length and sound_length(series, limit) == series.length
     )

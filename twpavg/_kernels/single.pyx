@@ -9,7 +9,7 @@ from .series cimport Path, Series, as_series, borrow, intp
 
 import numpy as np
 
-cdef object INDEX = np.dtype(np.intp), empty = np.empty
+cdef object INDEX = np.dtype(np.intp), FLOAT64 = np.dtype(np.float64), empty = np.empty
 
 
 cdef int run(Aligner aligner, x, y, bint want_path) except -1:
@@ -18,8 +18,8 @@ cdef int run(Aligner aligner, x, y, bint want_path) except -1:
     memset(&x_view, 0, sizeof(Py_buffer))
     memset(&y_view, 0, sizeof(Py_buffer))
     try:
-        a = borrow(x, &x_view)
-        b = borrow(y, &y_view)
+        a = borrow(x, FLOAT64, &x_view)
+        b = borrow(y, FLOAT64, &y_view)
         if a.length == 0 or b.length == 0 or a.channels != b.channels:
             raise ValueError("The kernels take only series that `check_pair` has passed.")
         with nogil:

@@ -34,6 +34,7 @@ class AlignmentOptions:
 
 OPTION_NAMES = tuple(field.name for field in fields(AlignmentOptions))
 
+_NAME_SET = frozenset(OPTION_NAMES)
 _PLAIN_TYPES = frozenset([str, int, float, type(None)])
 
 
@@ -76,9 +77,9 @@ def check_options(options: Mapping[str, Any] | None) -> AlignmentPlan:
         raise TypeError(f"metric_params must be a dict of options or None, got {options!r}.")
     if not options:
         return DEFAULT_PLAN
-    check_names(options, OPTION_NAMES)
-    if _PLAIN_TYPES.issuperset(map(type, options.values())):
+    if _NAME_SET.issuperset(options) and _PLAIN_TYPES.issuperset(map(type, options.values())):
         return _resolve_plain(**options)
+    check_names(options, OPTION_NAMES)
     return resolve(AlignmentOptions(**options))
 
 
