@@ -192,7 +192,7 @@ cdef class WarpFitter:
         doubt = self.misfit() / self.poor_misfit
         doubt *= doubt * doubt
         self.factorise(self.least_stiffness + self.added_stiffness * doubt / (1 + doubt))
-        for t in range(self.n_steps):
+        for _ in range(self.n_steps):
             self.pull_to_features(end, stretch)
             self.solve()
             self.read(y, stretch)
