@@ -12,7 +12,6 @@ from tests import reference
 from tests.helpers import walks
 from twpavg import subsequence_path
 from twpavg.alignment import subsequence
-from twpavg.alignment.subsequence import match_ends
 
 
 def plain_ends(template, x, squared, penalty):
@@ -27,7 +26,7 @@ def plain_ends(template, x, squared, penalty):
             if j and above[j - 1][0] <= total:
                 total, start = above[j - 1]
             row.append((cost + total, start))
-    return [cost for cost, _ in row], [start if cost < np.inf else -1 for cost, start in row]
+    return [cost for cost, _ in row], [start for _, start in row]
 
 
 @pytest.mark.usefixtures("isa")
@@ -35,16 +34,12 @@ def plain_ends(template, x, squared, penalty):
 @pytest.mark.parametrize(
     ("channels", "squared", "penalty"), [(1, True, 0), (1, False, 1), (2, True, 0.5), (3, False, 0)]
 )
-def test_every_end_equals_the_reference(rng, monkeypatch, ties, channels, squared, penalty):
+def test_equals_the_reference(rng, monkeypatch, ties, channels, squared, penalty):
     monkeypatch.setattr(subsequence, "PIECE_VALUES", 1051 * channels)
     for n, m in [(channels, 5), (4, 3), (15, 2200), (16, 90), (32, 70), (33, 200), (70, 130)]:
         template, x = (a.round() if ties else a for a in walks(rng, [n, m], channels))
         x[rng.integers(0, m, m // 60), -1] = np.nan
         costs, starts = plain_ends(template, x, squared, penalty)
-        found = match_ends(template, x, squared, penalty)
-        assert_array_equal(found[0], costs)
-        assert_array_equal(found[1], starts)
-
         cost, end = "sqeuclidean" if squared else "euclidean", np.argmin(costs)
         path, distance = subsequence_path(template, x, local_cost=cost, warp_penalty=penalty)
         assert path[[0, -1]].tolist() == [[0, starts[end]], [n - 1, end]]
@@ -63,6 +58,19 @@ def test_equals_tslearn(rng, ties, channels):
         expected = dtw_subsequence_path(template, x)
         assert_array_equal(path, expected[0])
         assert distance == pytest.approx(expected[1])
+
+
+@pytest.mark.usefixtures("isa")
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_a_match_is_found_at_either_end_and_across_every_seam(rng, monkeypatch, precision):
+    monkeypatch.setattr(subsequence, "PIECE_VALUES", 1100)  # and the kernel takes 1024 at a time
+    template, background = rng.normal(size=75), rng.normal(9, 1, 1400)
+    for start in [0, 1, 1325, *range(880, 1110, 7)]:
+        x = background.copy()
+        x[start : start + 75] = template + 0.01
+        path, distance = subsequence_path(template, x, precision=precision, warp_penalty=1)
+        assert_array_equal(path[:, 1], np.arange(start, start + 75))
+        assert distance == pytest.approx(0.75)
 
 
 def test_a_match_may_be_far_longer_than_the_template():

@@ -1,10 +1,8 @@
 from collections.abc import Callable
 
-from .._data.series import Floats, Indices
+from .._data.series import Floats
 
 class Search:
-    costs: Floats
-    starts: Indices
     def __init__(
         self,
         template: Floats,
@@ -12,8 +10,8 @@ class Search:
         penalty: float,
         largest: float,
         reach: float,
-        n_ends: int,
+        find_start: bool,
         poll: Callable[[], None],
     ) -> None: ...
     def feed(self, piece: Floats) -> None: ...
-    def finish(self) -> tuple[int, float]: ...
+    def finish(self) -> tuple[int, int, float]: ...

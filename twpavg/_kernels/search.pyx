@@ -1,4 +1,4 @@
-"""Subsequence DTW: the best match of a template that ends at each sample of a recording.
+"""Subsequence DTW: the best match of a template anywhere in a recording.
 
 The template lies down the rows, in strips, and the recording passes along them a chunk at a time.
 Each strip keeps its state between chunks and runs a little behind the one above, so nothing grows
@@ -13,8 +13,6 @@ from .scaling cimport Scaling, scaled_by, single_scaling, unscaled_distance
 from .series cimport intp, safe_scale
 from .simd cimport TILE, at, current_isa, get, put, twp_isa, twp_slots, twp_source, twp_strip
 from .workspace cimport Buffer, Pulse, release, reserve
-
-import numpy as np
 
 
 cdef enum:
@@ -31,10 +29,9 @@ cdef class Search:
     squared, penalty, poll : as for `Aligner`.
     largest : the largest size of a value, in the template or the recording.
     reach : their largest distance from the template's first sample, to try single precision; or 0.
-    n_ends : the length of the recording, to keep `costs` and `starts` for every end; or 0.
+    find_start : whether each cell carries the start of its match, as a tag. It takes double.
     """
 
-    cdef readonly object costs, starts
     cdef const twp_isa* isa
     cdef Pulse pulse
     cdef const double[:, ::1] template
@@ -51,21 +48,19 @@ cdef class Search:
     cdef void* y
     cdef void* edge
     cdef void* tags
-    cdef double[::1] cost_view
-    cdef intp[::1] start_view
     cdef double best_cost
-    cdef intp best_end
+    cdef intp best_start, best_end
     cdef Buffer strips_buffer, x_buffer, y_buffer, edge_buffer, tags_buffer
 
     def __cinit__(self, const double[:, ::1] template, bint squared, double penalty,
-                  double largest, double reach, intp n_ends, poll):
+                  double largest, double reach, bint find_start, poll):
         cdef intp n = template.shape[0], channels = template.shape[1]
         self.template = template
         self.squared = squared
         self.penalty = penalty
         self.pulse = Pulse(poll)
         self.scaling = single_scaling(reach, n, channels, penalty, squared)
-        if n_ends or not self.scaling.single:  # a float cannot hold a start
+        if find_start or not self.scaling.single:  # a float cannot hold a start
             self.scaling = scaled_by(safe_scale(largest), penalty, squared)
         self.isa = current_isa(self.scaling.single)
         self.height = TILE * self.isa.lanes
@@ -74,15 +69,13 @@ cdef class Search:
         self.lag = self.n_strips * (self.height - 1)
         self.pitch = channels * self.isa.lanes
         self.best_cost = INFINITY
-        self.best_end = -1
+        self.best_start = self.best_end = -1
         self.edge = self.numbers(&self.edge_buffer, self.lag + self.height, CHUNK)
         self.y = self.numbers(
             &self.y_buffer, (self.lag + TILE) * self.pitch, (CHUNK + 1) * self.pitch
         )
-        if n_ends:
+        if find_start:
             self.tags = self.numbers(&self.tags_buffer, self.lag + self.height, CHUNK)
-            self.costs, self.starts = np.empty(n_ends), np.empty(n_ends, dtype=np.intp)
-            self.cost_view, self.start_view = self.costs, self.starts
         self.set_strips()
         # Over this gap, the zeros and their tags spread down through the rows above the template.
         self.column = -3 * self.height
@@ -165,17 +158,14 @@ cdef class Search:
     cdef void collect(self, intp count) noexcept nogil:
         """Read what the last sweep gave of the template's last row."""
         cdef intp t
-        cdef double cost, factor = self.scaling.factor
-        for t in range(max(-self.lag, -self.column), count - self.lag):
+        cdef double cost
+        for t in range(-self.lag, count - self.lag):
             cost = get(self.isa, self.edge, t)
             if cost < self.best_cost:
                 self.best_cost = cost
                 self.best_end = self.column + t
-            if self.tags != NULL and self.column + t < self.cost_view.shape[0]:
-                self.cost_view[self.column + t] = cost / factor / (factor if self.squared else 1)
-                self.start_view[self.column + t] = (
-                    <intp>get(self.isa, self.tags, t) if cost < INFINITY else -1
-                )
+                if self.tags != NULL:
+                    self.best_start = <intp>get(self.isa, self.tags, t)
 
     def feed(self, const double[:, ::1] piece):
         """Take the next samples. No match passes one that holds NaN."""
@@ -185,7 +175,7 @@ cdef class Search:
             self.take(&piece[0, 0], piece.shape[0])
 
     def finish(self):
-        """Give the first end of least cost, and its distance.
+        """Give the start if it was asked for, the end and the distance of the first best match.
 
         The end is -1 if all is gap, or if the match is too close for single precision.
         """
@@ -193,6 +183,6 @@ cdef class Search:
             self.take(NULL, self.lag)
         if self.best_cost < self.scaling.least_cost:
             self.best_end = -1
-        return self.best_end, unscaled_distance(
+        return self.best_start, self.best_end, unscaled_distance(
             self.best_cost, self.scaling, self.penalty, self.squared
         )

@@ -69,51 +69,36 @@ def subsequence_path(template: ArrayLike, x: ArrayLike, **options: Any) -> tuple
     return path, distance
 
 
-def match_ends(
-    template: Floats, x: Floats, squared: bool = True, penalty: float = 0
-) -> tuple[Floats, Indices]:
-    """Give, for each sample of `x`, the least total cost of a match that ends there, and its start.
-
-    Both arrays are features. No match passes a sample with NaN, where the results are inf and -1.
-    """
-    search = Search(template, squared, penalty, _largest(template, x), 0, len(x), raise_if_stopped)
-    _run(search, x)
-    return search.costs, search.starts
-
-
 def _best_match(template: Floats, x: NDArray[Any], plan: AlignmentPlan) -> tuple[int, int]:
     """Give the start and the stop of the best match."""
     largest = _largest(template, x)
 
-    def search(reach: float = 0, n_ends: int = 0) -> Search:
-        return Search(
-            template, plan.squared, plan.penalty, largest, reach, n_ends, raise_if_stopped
+    def search(
+        part: NDArray[Any], reach: float = 0, find_start: bool = False
+    ) -> tuple[int, int, float]:
+        kernel = Search(
+            template, plan.squared, plan.penalty, largest, reach, find_start, raise_if_stopped
         )
+        for _, piece in _pieces(part):
+            kernel.feed(piece)
+        return kernel.finish()
 
-    end, least = _run(search(_reach(template, x)), x) if plan.single else (-1, 0.0)
-    if end < 0:
-        end, least = _run(search(), x)
+    _, end, least = search(x, _reach(template, x) if plan.single else 0)
+    if end < 0:  # the match is too close for single precision to place
+        _, end, least = search(x)
 
-    # Keeping starts would slow the search severalfold, so they are found only around its result.
+    # Carrying starts would slow the search severalfold, so that is done only around its result.
     before, slack = 4 * len(template) + 256, 1e-4 if plan.single else 0
     while True:
         first = max(end - before, 0)
-        window = x[first : end + len(template)]
-        nearby = search(n_ends=len(window))
-        last, distance = _run(nearby, window)
+        start, last, distance = search(x[first : end + len(template)], find_start=True)
         if first == 0 or distance <= least * (1 + slack):
-            return first + int(nearby.starts[last]), first + last + 1
+            return first + start, first + last + 1
         before *= 4
 
 
-def _run(search: Search, x: NDArray[Any]) -> tuple[int, float]:
-    for _, piece in _pieces(x):
-        search.feed(piece)
-    return search.finish()
-
-
 def _as_floats(x: NDArray[Any]) -> Floats:
-    return np.require(x, np.float64, "CA")
+    return np.require(x, np.float64, ["C", "A"])
 
 
 def _pieces(x: NDArray[Any]) -> Iterator[tuple[int, Floats]]:
