@@ -106,9 +106,8 @@ def barycenter_contest(method: str, name: str, X: np.ndarray) -> Contest:
     for peer, other in peers.barycenters(X[:20], steps=1).items():
         assert_allclose(np.ravel(other()), step, atol=1e-6, err_msg=peer)
     work, model = f"{method}, {name}, {n:,} × {length}", twpavg.TWPBarycenter(method).fit(X)
-    if method == "robust":  # each tree is followed by an alignment of every series with it
-        n_alignments = model.n_iter_ + n * (1 + (model.n_iter_ >= n))
-        sweep = Sweep(n_alignments * length**2, channels=2, penalised=True)
+    if method == "robust":  # at the least, the tree's merges and then each series with the centre
+        sweep = Sweep((model.n_iter_ + n) * length**2, channels=2, penalised=True)
         row = partial(model.fit, X), sweep
     else:
         row = partial(twpavg.twp_barycenter, X, method=method), Sweep(model.n_iter_ * length**2)

@@ -28,7 +28,10 @@ cdef double select(double* values, intp size, intp rank) noexcept nogil:
         if rank < below:
             high = below
             continue
-        equal = below
+        if below > low:
+            low = below
+            continue
+        equal = below  # the pivot is the least that is left, so set its equals aside
         for k in range(below, high):
             value = values[k]
             values[k] = values[equal]

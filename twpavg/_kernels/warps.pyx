@@ -3,6 +3,7 @@
 A warp holds a time in one series for each sample of a centre.
 """
 
+cimport cython
 from libc.math cimport sqrt
 
 from .series cimport Series, intp, read_at
@@ -27,6 +28,24 @@ cdef void blur(double* values, intp size, double decay) noexcept nogil:
         values[t] = twice
 
 
+cdef double dot(const double* a, const double* b, intp size) noexcept nogil:
+    """Sum products in four fixed parts, so that no sum waits for the last."""
+    cdef double[4] parts = [0, 0, 0, 0]
+    cdef intp k, part, done = size - size % 4
+    for k in range(0, done, 4):
+        for part in range(4):
+            parts[part] += a[k + part] * b[k + part]
+    for k in range(done, size):
+        parts[0] += a[k] * b[k]
+    return (parts[0] + parts[1]) + (parts[2] + parts[3])
+
+
+cdef inline double clip(double value, double low, double high) noexcept nogil:
+    value = value if value > low else low
+    return value if value < high else high
+
+
+@cython.final
 cdef class WarpFitter:
     """Turns the stairs of DTW paths into smooth warps against one centre.
 
@@ -48,23 +67,27 @@ cdef class WarpFitter:
     reach : the most samples that one of them asks for.
     """
 
+    # Each feature has a row, and loops run along rows by local pointers, so that they vectorise.
     cdef const double[:, ::1] centre, slopes, trends
     cdef const double[::1] holds
     cdef intp n_values, n_steps
     cdef double least_stiffness, added_stiffness, poor_misfit
     cdef double gain_decay, level_decay, reach, centre_squares, faint
     cdef double[:, ::1] warped, centre_trends
-    cdef double[::1] lags, pulls, ratios, pivots, shrinks, levels, energies, edge_factors
+    cdef double[:, ::1] least_factors, factors  # from `factorise`
+    cdef double[::1] times, lags, pulls, shrinks, levels, energies, edge_factors
 
     def __cinit__(self, centre, slopes, holds, trends, intp n_values, stiffness, decays,
                   intp n_steps, double reach):
-        self.centre, self.slopes, self.holds, self.trends = centre, slopes, holds, trends
+        self.centre, self.slopes = centre.T.copy(), slopes.T.copy()
+        self.holds, self.trends = holds, trends
         self.n_values, self.n_steps, self.reach = n_values, n_steps, reach
         self.gain_decay, self.level_decay = decays
         self.least_stiffness, self.added_stiffness, self.poor_misfit = stiffness
-        self.warped = np.empty_like(centre)
-        self.lags, self.pulls, self.ratios, self.pivots = np.empty((4, len(centre)))
-        self.shrinks, self.levels = np.empty((2, len(centre)))
+        self.warped = np.empty(centre.T.shape)
+        self.times, self.lags, self.pulls, self.shrinks, self.levels = np.empty((5, len(centre)))
+        self.least_factors, self.factors = np.empty((2, 2, len(centre)))
+        self.factorise(self.least_stiffness, self.least_factors)
         centre_trends = np.einsum("kt,tf->kf", trends, centre[:, :n_values], order="C")
         self.centre_trends = centre_trends
         self.centre_squares = np.square(centre).sum() - np.square(centre_trends).sum()
@@ -76,96 +99,127 @@ cdef class WarpFitter:
         blur(&self.edge_factors[0], len(centre), self.level_decay)
         np.reciprocal(ones, out=ones)
 
-    cdef void factorise(self, double stiffness) noexcept nogil:
+    cdef void factorise(self, double stiffness, double[:, ::1] factors) noexcept nogil:
         """Prepare `solve`, whose matrix is `holds` plus `stiffness` times a chain's Laplacian."""
         cdef intp t, last = self.holds.shape[0] - 1
+        cdef double* pivots = &factors[0, 0]
+        cdef double* ratios = &factors[1, 0]
         cdef double held = 0  # carried as a sum of positive terms, so that nothing cancels
         for t in range(last + 1):
             held += self.holds[t]
-            self.pivots[t] = 1 / (held + stiffness if t < last else held)
-            self.ratios[t] = stiffness * self.pivots[t]
-            held *= self.ratios[t]
+            pivots[t] = 1 / (held + stiffness if t < last else held)
+            ratios[t] = stiffness * pivots[t]
+            held *= ratios[t]
 
-    cdef void solve(self) noexcept nogil:
+    cdef void solve(self, const double[:, ::1] factors) noexcept nogil:
         """Set the stiff `lags` that balance `pulls`."""
         cdef intp t, n = self.holds.shape[0]
+        cdef const double* pivots = &factors[0, 0]
+        cdef const double* ratios = &factors[1, 0]
+        cdef double* lags = &self.lags[0]
         cdef double carried = 0
         for t in range(n):
             carried += self.pulls[t]
-            self.lags[t] = carried * self.pivots[t]
-            carried *= self.ratios[t]
+            lags[t] = carried * pivots[t]
+            carried *= ratios[t]
+        carried = lags[n - 1]
         for t in range(n - 2, -1, -1):
-            self.lags[t] += self.ratios[t] * self.lags[t + 1]
+            carried = lags[t] + ratios[t] * carried
+            lags[t] = carried
 
     cdef void read(self, Series y, double stretch) noexcept nogil:
-        """Set `warped` to the features of y along the present lags."""
-        cdef intp t, c, i, stride = y.channels, step = stride if y.length > 1 else 0
-        cdef double time, part
+        """Set `times` from the present lags, and `warped` to the features of y at those times."""
+        cdef intp t, c, i, n = self.lags.shape[0], stride = y.channels
+        cdef intp step = stride if y.length > 1 else 0, last = max(y.length - 2, 0)
+        cdef double* times = &self.times[0]
+        cdef double* warped = &self.warped[0, 0]
+        cdef double time, end = y.length - 1
         cdef const double* at
-        for t in range(self.lags.shape[0]):
-            time = min(max(t * stretch + self.lags[t], 0), y.length - 1)
-            i = max(min(<intp>time, y.length - 2), 0)
-            part = time - i
-            at = y.values + i * stride
-            for c in range(stride):
-                self.warped[t, c] = at[c] + part * (at[c + step] - at[c])
+        for t in range(n):
+            times[t] = t * stretch + self.lags[t]
+        for c in range(stride):
+            for t in range(n):
+                time = clip(times[t], 0, end)
+                i = min(<intp>time, last)
+                at = y.values + i * stride + c
+                warped[c * n + t] = at[0] + (time - i) * (at[step] - at[0])
 
     cdef double misfit(self) noexcept nogil:
         """Give 1 less the correlation of `warped` with the centre, both without their trends."""
-        cdef intp t, c, k, n = self.warped.shape[0]
-        cdef double product = 0, squares = 0, trend, whole
-        for t in range(n):
-            for c in range(self.warped.shape[1]):
-                product += self.warped[t, c] * self.centre[t, c]
-                squares += self.warped[t, c] * self.warped[t, c]
-        whole = squares
+        cdef intp c, k, n = self.warped.shape[1], size = self.warped.shape[0] * n
+        cdef double product = dot(&self.warped[0, 0], &self.centre[0, 0], size)
+        cdef double whole = dot(&self.warped[0, 0], &self.warped[0, 0], size)
+        cdef double trend, squares = whole
         for k in range(self.trends.shape[0]):
             for c in range(self.n_values):
-                trend = 0
-                for t in range(n):
-                    trend += self.trends[k, t] * self.warped[t, c]
+                trend = dot(&self.trends[k, 0], &self.warped[c, 0], n)
                 product -= trend * self.centre_trends[k, c]
                 squares -= trend * trend
         if squares <= 1e-12 * whole or self.centre_squares <= 1e-10 * n * self.faint:
             return 1
-        return min(max(1 - product / sqrt(squares) / sqrt(self.centre_squares), 0), 2)
+        return clip(1 - product / sqrt(squares) / sqrt(self.centre_squares), 0, 2)
+
+    cdef void set_shrinks(self) noexcept nogil:
+        """Find the factor that brings each sample of `warped` to the centre's local gain."""
+        cdef intp t, c, n = self.warped.shape[1]
+        cdef const double* energies = &self.energies[0]
+        cdef const double* warped
+        cdef const double* centre
+        cdef double* shrinks = &self.shrinks[0]
+        cdef double faint = self.faint
+        for t in range(n):
+            shrinks[t] = 0
+        for c in range(self.n_values, self.warped.shape[0]):
+            warped, centre = &self.warped[c, 0], &self.centre[c, 0]
+            for t in range(n):
+                shrinks[t] += warped[t] * centre[t]
+        blur(shrinks, n, self.gain_decay)
+        for t in range(n):
+            shrinks[t] = (energies[t] + faint) / clip(
+                shrinks[t] + faint, (energies[t] + faint) * (1.0 / 3), (energies[t] + faint) * 3
+            )
+
+    cdef void add_pulls(self, intp c) noexcept nogil:
+        """Add what one feature's gaps from the centre ask for. A value's lose their level."""
+        cdef intp t, n = self.warped.shape[1]
+        cdef const double* centre = &self.centre[c, 0]
+        cdef const double* slopes = &self.slopes[c, 0]
+        cdef const double* shrinks = &self.shrinks[0]
+        cdef const double* edge_factors = &self.edge_factors[0]
+        cdef double* gaps = &self.warped[c, 0]
+        cdef double* levels = &self.levels[0]
+        cdef double* pulls = &self.pulls[0]
+        for t in range(n):
+            gaps[t] = centre[t] - shrinks[t] * gaps[t]
+        if c < self.n_values:
+            for t in range(n):
+                levels[t] = gaps[t]
+            blur(levels, n, self.level_decay)
+            for t in range(n):
+                gaps[t] -= levels[t] * edge_factors[t]
+        for t in range(n):
+            pulls[t] += gaps[t] * slopes[t]
 
     cdef void pull_to_features(self, double end, double stretch) noexcept nogil:
-        """Set `pulls` for a Gauss-Newton step.
+        """Set `pulls` for a Gauss-Newton step. It uses up `warped`.
 
         The series is first brought to the centre's local gain and level. Otherwise a peak that is
         only taller would be narrowed to fit, and height would pass for timing.
         """
-        cdef intp t, c, n = self.warped.shape[0], width = self.warped.shape[1]
-        cdef double total, time, limit
+        cdef intp t, c, n = self.warped.shape[1]
+        cdef const double* holds = &self.holds[0]
+        cdef const double* times = &self.times[0]
+        cdef const double* lags = &self.lags[0]
+        cdef double* pulls = &self.pulls[0]
+        cdef double limit, reach = self.reach
+        self.set_shrinks()
         for t in range(n):
-            total = 0
-            for c in range(self.n_values, width):
-                total += self.warped[t, c] * self.centre[t, c]
-            self.shrinks[t] = total
-        blur(&self.shrinks[0], n, self.gain_decay)
+            pulls[t] = 0
+        for c in range(self.warped.shape[0]):
+            self.add_pulls(c)
         for t in range(n):
-            total = self.energies[t] + self.faint
-            self.shrinks[t] = total / min(max(self.shrinks[t] + self.faint, total / 3), total * 3)
-            total = 0
-            for c in range(self.n_values, width):
-                total += self.gap(t, c) * self.slopes[t, c]
-            self.pulls[t] = total
-        for c in range(self.n_values):
-            for t in range(n):
-                self.levels[t] = self.gap(t, c)
-            blur(&self.levels[0], n, self.level_decay)
-            for t in range(n):
-                total = self.gap(t, c) - self.levels[t] * self.edge_factors[t]
-                self.pulls[t] += total * self.slopes[t, c]
-        for t in range(n):
-            time = t * stretch + self.lags[t]
-            limit = self.reach * self.holds[t] if -1 < time < end + 1 else 0
-            total = min(max(self.pulls[t], -limit), limit)
-            self.pulls[t] = self.holds[t] * self.lags[t] + stretch * total
-
-    cdef inline double gap(self, intp t, intp c) noexcept nogil:
-        return self.centre[t, c] - self.shrinks[t] * self.warped[t, c]
+            limit = reach * holds[t] if -1 < times[t] < end + 1 else 0
+            pulls[t] = holds[t] * lags[t] + stretch * clip(pulls[t], -limit, limit)
 
     cdef void write(self, double end, double stretch, double* warp) noexcept nogil:
         """Write a warp that runs from end to end and never falls."""
@@ -186,15 +240,16 @@ cdef class WarpFitter:
         cdef double doubt, end = y.length - 1, stretch = end / (n - 1)
         for t in range(n):
             self.pulls[t] = self.holds[t] * (warp[t] - t * stretch)
-        self.factorise(self.least_stiffness)
-        self.solve()
+        self.solve(self.least_factors)
         self.read(y, stretch)
         doubt = self.misfit() / self.poor_misfit
         doubt *= doubt * doubt
-        self.factorise(self.least_stiffness + self.added_stiffness * doubt / (1 + doubt))
+        self.factorise(
+            self.least_stiffness + self.added_stiffness * doubt / (1 + doubt), self.factors
+        )
         for _ in range(self.n_steps):
             self.pull_to_features(end, stretch)
-            self.solve()
+            self.solve(self.factors)
             self.read(y, stretch)
         self.write(end, stretch, warp)
         return self.misfit()

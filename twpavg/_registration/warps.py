@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._data.series import Dataset, Floats
+from .._data.series import Dataset, Floats, Indices
 from .._utils.memory import require_memory
 from .._utils.parallel import Runner
 from ..alignment.plan import AlignmentPlan
@@ -11,19 +11,32 @@ from .template import Template
 
 
 def register_all(
-    template: Template, data: Dataset, plan: AlignmentPlan, runner: Runner
+    template: Template,
+    data: Dataset,
+    plan: AlignmentPlan,
+    runner: Runner,
+    known: tuple[Indices, Floats, Floats] | None = None,
 ) -> tuple[Floats, Floats]:
-    """Give each series' time at each sample of the template's centre, and its misfit."""
+    """Give each series' time at each sample of the template's centre, and its misfit.
+
+    `known` holds some rows that need no alignment, with their warps and misfits.
+    """
     require_memory(
         len(data) * len(template.centre),
         f"The robust mean of {len(data):,} series",
         "Give them to twpavg.distributed.TWPBarycenter as a Dask array.",
     )
     warps, misfits = np.empty((len(data), len(template.centre))), np.empty(len(data))
+    rest = np.arange(len(data))
+    if known is not None:
+        rows = known[0]
+        warps[rows], misfits[rows] = known[1:]
+        rest = np.delete(rest, rows)
 
     def fill(block: Block) -> int:
-        warps[block.rows], misfits[block.rows] = block.register()
+        warps[rest[block.rows]], misfits[rest[block.rows]] = block.register()
         return 0
 
-    sum_blocks(fill, template, data, plan, runner, "Aligning")
+    if len(rest):
+        sum_blocks(fill, template, data[rest], plan, runner, "Aligning")
     return warps, misfits

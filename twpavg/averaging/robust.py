@@ -62,9 +62,8 @@ def robust_mean(
     data, weights, places = distinct_in_order(data, weights, runner)
     rows, counts = representatives(weights)
     centre, registered = find_centre(data[rows], counts, options, limit, runner)
-    if registered is None or len(rows) < len(data):
-        registered = register_all(centre.template, data, centre.plan, runner)
-    warps, misfits = registered
+    known = None if registered is None else (rows, *registered)
+    warps, misfits = register_all(centre.template, data, centre.plan, runner, known)
 
     scale = OutlierScale.of(misfits, weights, limit)
     outliers = scale.scores(misfits) > limit
