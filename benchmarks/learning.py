@@ -1,100 +1,126 @@
-"""Cluster and classify the UCR sets with TWP centres and with DBA centres."""
+"""Classify and cluster the UCR sets: fit on the training split, and score on the test split."""
 
-from functools import partial
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from common.data import QUICK_SETS, TRAINING_SPLIT_ONLY, UCR_SETS, ucr_joined, ucr_split
+from common import clusterers
+from common.data import QUICK_SETS, TRAINING_SPLIT_ONLY, UCR_SETS, ucr_split
 from common.report import Report, parser
-from common.timing import seconds
+from joblib import Memory
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
-from sklearn.model_selection import train_test_split
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
-from tslearn.clustering import TimeSeriesKMeans
 
-from twpavg import DTWDistance, TWPKMeans, TWPNearestCentroid
-from twpavg.baselines import DBABarycenter
+from twpavg import TWPKMeans, TWPNearestCentroid
 
-MOST_CLASSES, MOST_SERIES = 6, 60
-SETTINGS = [{"method": m, "refine": r} for m in ("greedy", "tree") for r in (0, 3, 10)]
+SETS = tuple(name for name in UCR_SETS if name not in TRAINING_SPLIT_ONLY)
+TIMED_SETS = ("Beef", "ECG200", "FaceFour", "GunPoint", "Lightning7", "SyntheticControl", "Trace")
 
+DBA = {"method": "dba", "metric_params": {"local_cost": "sqeuclidean"}}
+CLASSIFIERS = {
+    "contour": TWPNearestCentroid("contour"),
+    "contour, discriminate=0": TWPNearestCentroid("contour", discriminate=0),
+    "default": TWPNearestCentroid(),
+    "DBA": TWPNearestCentroid(**DBA),
+    "euclidean": TWPNearestCentroid("euclidean"),
+}
+CLUSTERERS = {
+    "contour": TWPKMeans(metric="contour"),
+    "default": TWPKMeans(),
+    "DBA": TWPKMeans(**DBA),
+    "euclidean": TWPKMeans(metric="euclidean"),
+}
 
-def sample(X: np.ndarray, y: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Draw classes at random, and then series from them in proportion."""
-    kept = np.isin(y, np.random.default_rng(seed).permutation(np.unique(y))[:MOST_CLASSES])
-    X, y = X[kept], y[kept]
-    if len(y) >= MOST_SERIES + MOST_CLASSES:
-        X, _, y, _ = train_test_split(X, y, train_size=MOST_SERIES, stratify=y, random_state=seed)
-    return X, y
-
-
-def cluster(folder: Path, name: str, n_seeds: int) -> np.ndarray:
-    """Give the mean index and time of tslearn, of the default, and of each of `SETTINGS`."""
-    models = [TimeSeriesKMeans(metric="dtw"), TWPKMeans(), *(TWPKMeans(**s) for s in SETTINGS)]
-    data = ucr_joined(folder, name)
-    figures = np.empty((n_seeds, len(models), 2))
-    for seed in range(n_seeds):
-        X, y = sample(*data, seed)
-        for k, model in enumerate(models):
-            model = clone(model).set_params(n_clusters=len(set(y)), random_state=seed)
-            taken = seconds(partial(model.fit, X))
-            figures[seed, k] = adjusted_rand_score(y, model.labels_), taken
-    return figures.mean(axis=0)
+Splits = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
-def classify(folder: Path, name: str) -> list[float]:
-    """Give the accuracy of DBA centres under each cost, of the default, and of `SETTINGS`."""
-    X, y = ucr_split(folder, name, "TRAIN")
-    if name in TRAINING_SPLIT_ONLY:
-        X, X_test, y, y_test = train_test_split(X, y, test_size=0.5, stratify=y, random_state=0)
-    else:
-        X_test, y_test = ucr_split(folder, name, "TEST")
-    classes = np.unique(y)
-    centres = [DBABarycenter().fit(X[y == label]).barycenter_ for label in classes]
-    predictions = [
-        classes[DTWDistance(local_cost=cost).pairwise(X_test, centres).argmin(axis=1)]
-        for cost in ("sqeuclidean", "euclidean")
-    ]
-    predictions += [TWPNearestCentroid(**s).fit(X, y).predict(X_test) for s in ({}, *SETTINGS)]
-    return [np.mean(predicted == y_test) for predicted in predictions]
+def classify(splits: Splits) -> list[tuple[float, float]]:
+    """Give each classifier's accuracy and mean top probability."""
+    X, y, X_test, y_test = splits
+    figures = []
+    for model in CLASSIFIERS.values():
+        probabilities = model.fit(X, y).predict_proba(X_test)
+        predicted = model.classes_[probabilities.argmax(axis=1)]
+        figures.append((np.mean(predicted == y_test), probabilities.max(axis=1).mean()))
+    return figures
+
+
+def cluster(
+    splits: Splits, n_seeds: int, rivals: tuple[str, ...], run_rival: Callable
+) -> list[tuple[float, float]]:
+    """Give each clusterer's adjusted Rand index and the processor time of its fit."""
+    X, y, X_test, y_test = splits
+    n_clusters, figures = len(set(y)), []
+    for model in CLUSTERERS.values():
+        runs = []
+        for seed in range(n_seeds):
+            start = time.process_time()
+            fitted = clone(model).set_params(n_clusters=n_clusters, random_state=seed).fit(X)
+            seconds = time.process_time() - start
+            runs.append((adjusted_rand_score(y_test, fitted.predict(X_test)), seconds))
+        figures.append(tuple(np.mean(runs, axis=0)))
+    for name in rivals:
+        labels, seconds = run_rival(name, n_clusters, 0, X, X_test)
+        figures.append((adjusted_rand_score(y_test, labels), seconds))
+    return figures
+
+
+def by_set(
+    report: Report, title: str, sets: list[str], methods: list[str], scores: np.ndarray
+) -> None:
+    """Write scores of shape (sets, methods), and the sets that the first method loses."""
+    rows = zip([*sets, "mean"], [*scores, scores.mean(axis=0)], strict=True)
+    report.table(title, ["set", *methods], [[name, *row] for name, row in rows])
+    for method, column in zip(methods[1:], scores.T[1:], strict=True):
+        lost = np.array(sets)[scores[:, 0] < column - 0.005]
+        report.text(f"{methods[0]} is behind {method} on: {', '.join(lost) or 'none'}.")
 
 
 def main() -> None:
     """Run the benchmark."""
-    args = parser(__doc__, data="required").parse_args()
-    names, n_seeds = (QUICK_SETS, 1) if args.quick else (UCR_SETS, 5)
-    for name in names:  # so that a bad file stops the run at once
-        ucr_joined(args.data, name)
-    report = Report(args.out, "learning")
-    TimeSeriesKMeans(2, metric="dtw").fit(np.eye(6))  # compiles it
-    with threadpool_limits(1):
-        accuracy = np.array([classify(args.data, name) for name in tqdm(names, "Classifying")])
-        clusters = np.array([cluster(args.data, n, n_seeds) for n in tqdm(names, "Clustering")])
-    index, times = clusters[..., 0], clusters[..., 1]
-
-    columns = np.column_stack([index[:, [1, 0]], times[:, [1, 0]], accuracy[:, [2, 0, 1]]])
-    report.table(
-        "Each set, at the defaults",
-        [
-            "set", "index, TWP", "index, tslearn", "time, TWP (s)", "time, tslearn (s)",
-            "accuracy, TWP", "DBA, squared cost", "DBA, Euclidean cost",
-        ],
-        [[n, *row] for n, row in zip([*names, "mean"], [*columns, columns.mean(0)], strict=True)],
-    )  # fmt: skip
-    losses = {
-        "A lower index than tslearn": index[:, 1] < index[:, 0],
-        "A lower accuracy than DBA under its squared cost": accuracy[:, 2] < accuracy[:, 0],
+    options = parser(__doc__, data="required")
+    options.add_argument("--cache", type=Path, help="a folder that keeps the rivals' runs")
+    options.add_argument("--timed", action="store_true", help="only time k-means, on seven sets")
+    args = options.parse_args()
+    names = QUICK_SETS if args.quick else TIMED_SETS if args.timed else SETS
+    sets = {
+        name: (*ucr_split(args.data, name, "TRAIN"), *ucr_split(args.data, name, "TEST"))
+        for name in names
     }
-    for what, lost in losses.items():
-        report.text(f"{what}: {', '.join(np.array(names)[lost]) or 'none'}.")
-    speeds = times[:, 0].sum() / times[:, 2:].sum(axis=0)
-    figures = zip(SETTINGS, index[:, 2:].mean(0), speeds, accuracy[:, 3:].mean(0), strict=True)
+    rivals = clusterers.RIVALS[:1] if args.quick else clusterers.RIVALS  # the others need aeon
+    run_rival = Memory(None if args.timed else args.cache, verbose=0).cache(clusterers.cluster)
+    report, n_seeds = Report(args.out, "learning"), 1 if args.quick else 3
+
+    with threadpool_limits(1):
+        if not args.timed:
+            figures = np.array([classify(splits) for splits in tqdm(sets.values(), "Classifying")])
+            accuracy, confidence = figures.transpose(2, 0, 1)
+            by_set(report, "Accuracy", [*sets], [*CLASSIFIERS], accuracy)
+            gaps = np.abs(confidence - accuracy)
+            report.table(
+                "The gap between the mean top probability and the accuracy",
+                ["", "mean", "largest", "on"],
+                zip(
+                    CLASSIFIERS,
+                    gaps.mean(0),
+                    gaps.max(0),
+                    np.array(names)[gaps.argmax(0)],
+                    strict=True,
+                ),
+            )
+        figures = np.array(
+            [cluster(s, n_seeds, rivals, run_rival) for s in tqdm(sets.values(), "Clustering")]
+        )
+    methods, seconds = [*CLUSTERERS, *rivals], figures[..., 1].sum(axis=0)
+    if not args.timed:
+        by_set(report, "Adjusted Rand index", [*sets], methods, figures[..., 0])
     report.table(
-        "Each setting, over all sets",
-        ["method", "refine", "k-means index", "times as fast as tslearn", "centroid accuracy"],
-        [[*setting.values(), *row] for setting, *row in figures],
+        "Processor time of k-means, over all the sets",
+        ["", "seconds", "times as long as contour"],
+        zip(methods, seconds, seconds / seconds[0], strict=True),
     )
 
 

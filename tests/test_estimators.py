@@ -21,6 +21,8 @@ ESTIMATORS = [
     distributed.TWPBarycenter("tree"),
     TWPKMeans(),
     TWPNearestCentroid(),
+    TWPKMeans(2, metric="contour"),
+    TWPNearestCentroid("contour", refine=1, discriminate=1),
     DBABarycenter(),
     PSABarycenter(),
     NLAAFBarycenter(),
@@ -39,6 +41,8 @@ def expected_failures(estimator):
     reasons = dict.fromkeys(WIDTH_CHECKS, "it demands an error for series of another length")
     if not hasattr(estimator, "partial_fit"):
         del reasons["check_estimators_partial_fit_n_features"]
+    if isinstance(estimator, TWPKMeans) and estimator.metric == "contour":
+        reasons["check_clustering"] = "it wants three clusters, and two samples have two contours"
     if isinstance(estimator, TWPKMeans):
         reasons["check_sample_weight_equivalence_on_dense_data"] = (
             "seeds are drawn by row, as in KMeans; from given centres, weights equal repeats"

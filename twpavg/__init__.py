@@ -14,6 +14,7 @@ from .averaging.spread import phase_std
 from .barycenter import TWPBarycenter, twp_barycenter
 from .classify import TWPNearestCentroid
 from .cluster import TWPKMeans
+from .metrics.contour import ContourDistance
 from .metrics.dtw import DTWDistance
 from .metrics.phase import PhaseDistance, phase_distance
 from .metrics.tam import GeneralizedTAM, generalized_tam
@@ -21,6 +22,7 @@ from .metrics.wgss import wgss
 from .tables import from_table
 
 __all__ = [
+    "ContourDistance",
     "DTWDistance",
     "GeneralizedTAM",
     "PhaseDistance",

@@ -1,19 +1,25 @@
 """A classifier with one TWP barycenter for each class."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ._data.series import Dataset, Floats, Indices, Packed
 from ._data.validation import check_labels
 from ._estimators.centroids import BaseCentroids
-from ._utils.parameters import check_verbose
+from ._kernels.batch import Measure
+from ._utils.parameters import check_integer, check_verbose
+from .centroids.contours import compared, shown_centres
+from .centroids.discrimination import DEFAULT_STEPS, discriminating
 from .centroids.probabilities import calibrated_sharpness, margins, probabilities
 from .centroids.rules import CentreRules, Group
+from .metrics.contour import ContourDistance
 
 
 class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
@@ -21,13 +27,20 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
 
     Parameters
     ----------
-    metric : {"dtw", "phase", "tam", "euclidean"}, metric object or callable, default="dtw"
-        As in :class:`TWPKMeans`.
+    metric : {"dtw", "contour", "phase", "tam", "euclidean"}, metric object or callable, \
+default="dtw"
+        As in :class:`TWPKMeans`. ``"contour"`` :doc:`does best </learning>` on most data.
     method : {"auto", "greedy", "tree", "paper", "dba"}, default="auto"
         `method` of :class:`TWPBarycenter`, for each class. ``"dba"`` takes 15 steps of DBA
-        instead, as in :class:`TWPKMeans`.
+        instead, as in :class:`TWPKMeans`. On contours, ``"auto"`` is the tree.
     refine : int, default=10
         `refine` of :class:`TWPBarycenter`, for each class.
+    discriminate : int, optional
+        The most steps that then move the centroids to tell the classes apart: toward their own
+        series, and away from those of others that they would claim. By default 15 under
+        ``"contour"``, and otherwise 0. It needs ``"contour"``, ``"euclidean"``, or DTW with
+        ``local_cost="sqeuclidean"`` and no descriptor. Under the last two it changes
+        `centroids_`, which then overstate how the classes differ.
     metric_params : dict, optional
         As in :class:`TWPKMeans`.
     n_jobs : int, optional
@@ -40,7 +53,10 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
     classes_ : ndarray of shape (n_classes,)
         The labels, in the order of the centroids and of the columns of `transform`.
     centroids_ : ndarray of shape (n_classes, longest, channels)
-        Each centroid has its class's mean length, and is padded with NaN.
+        Each centroid has its class's mean length, and is padded with NaN. Under ``"contour"`` it is
+        the robust mean of the class, to show; distances are measured to a centroid of contours.
+    metric_params_, channel_weights_
+        As in :class:`TWPKMeans`.
     n_features_in_, n_channels_in_, feature_names_in_, channel_names_in_
         As in :class:`TWPBarycenter`.
 
@@ -62,6 +78,7 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         *,
         method: str = "auto",
         refine: int = 10,
+        discriminate: int | None = None,
         metric_params: dict[str, Any] | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -69,6 +86,7 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         self.metric = metric
         self.method = method
         self.refine = refine
+        self.discriminate = discriminate
         self.metric_params = metric_params
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -88,19 +106,25 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         self
         """
         rules, verbose = self._centre_rules(), check_verbose(self.verbose)
+        steps = self._discriminating_steps(rules)
         data = self._check_data(X)
         classes, codes = np.unique(check_labels(y, len(data)), return_inverse=True)
-        if rules.euclidean:
+        if rules.metric.euclidean or steps:
             rules.check_lengths(data, data)
         self._warn_of_unused(self._unused(rules))
-        centroids = rules.centres([Group(data[codes == k]) for k in range(len(classes))], verbose)
+        rules, channel_weights = rules.tuned_to(Group(data))
+        features = compared(data, rules)
+        centroids = shown = _centroids(features, codes, rules, steps, verbose)
+        if rules.metric.on_contours:
+            shown = shown_centres([Group(data[codes == k]) for k in range(len(classes))], rules)
         self._set_fitted(
             data.lengths.max(),
             data.n_channels,
             data.names,
             classes_=classes,
-            centroids_=Packed.from_list(centroids).to_padded(),
-            _sharpness_=_sharpness_or_why_not(data, codes, rules),
+            centroids_=Packed.from_list(shown).to_padded(),
+            _sharpness_=_sharpness_or_why_not(features, codes, rules, steps),
+            **self._choices(rules, channel_weights, centroids),
         )
         return self
 
@@ -116,7 +140,7 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         -------
         y : ndarray of shape (n,)
         """
-        nearest = self._eligible_distances(X).argmin(axis=1)
+        nearest = self._measure(X, eligible=True).argmin(axis=1)
         return self.classes_[nearest]
 
     def decision_function(self, X: Any) -> Floats:
@@ -134,15 +158,14 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
             one. It runs from -1 to 1, and is positive only for the class that `predict` gives.
             With two classes, it is that of ``classes_[1]``.
         """
-        scores = margins(self._eligible_distances(X))
+        scores = margins(self._measure(X, eligible=True))
         return scores[:, 1] if len(self.classes_) == 2 else scores
 
     def predict_proba(self, X: Any) -> Floats:
         """Estimate the probability of each class.
 
         The odds of a class fall as a power of its distance. `fit` chooses the power at which, for
-        held-out series, the mean top probability equals the accuracy. Like `predict`, it takes
-        the classes to be equally common.
+        held-out series, the mean top probability equals the accuracy.
 
         Parameters
         ----------
@@ -157,14 +180,38 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         check_is_fitted(self)
         if isinstance(self._sharpness_, str):
             raise ValueError(f"predict_proba is not calibrated. {self._sharpness_}")
-        return probabilities(self._eligible_distances(X), self._sharpness_)
+        return probabilities(self._measure(X, eligible=True), self._sharpness_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        # scikit-learn's test classes differ in level, which contours leave out.
+        on_contours = isinstance(self.metric, ContourDistance) or self.metric == "contour"
+        tags.classifier_tags.poor_score = on_contours
+        return tags
 
     def _upgraded(self, state: dict[str, Any], version: int) -> dict[str, Any]:
         why_not = (
             "An earlier twpavg fitted this model, and calibration needs the training data. Fit it "
             "again, or use decision_function."
         )
-        return {"_sharpness_": why_not, **state}
+        return {"_sharpness_": why_not, **super()._upgraded(state, version)}
+
+    def _discriminating_steps(self, rules: CentreRules) -> int:
+        metric, plan = rules.metric, rules.plan
+        has_gradient = (
+            metric.measure is Measure.DTW
+            and plan.squared
+            and (metric.on_contours or plan.descriptor is None)
+        )
+        if self.discriminate is None:
+            return DEFAULT_STEPS if metric.on_contours and has_gradient else 0
+        steps = check_integer(self.discriminate, "discriminate", at_least=0)
+        if steps and not has_gradient:
+            raise ValueError(
+                "discriminate follows the gradient of squared gaps. Use metric='contour', "
+                "'euclidean', or 'dtw' with local_cost='sqeuclidean' and no descriptor."
+            )
+        return steps
 
     def _centre_rules(self) -> CentreRules:
         return CentreRules.checked(
@@ -175,9 +222,20 @@ class TWPNearestCentroid(ClassifierMixin, BaseCentroids):
         return self.centroids_
 
 
-def _sharpness_or_why_not(data: Dataset, classes: Indices, rules: CentreRules) -> float | str:
-    """Calibrate. Centroids do not need the classes to be comparable, so that cannot fail a fit."""
+def _centroids(
+    data: Dataset, classes: Indices, rules: CentreRules, steps: int, verbose: bool = False
+) -> list[Floats]:
+    means = rules.centres([Group(data[classes == k]) for k in range(classes.max() + 1)], verbose)
+    return discriminating(means, data, classes, steps, rules, verbose) if steps else means
+
+
+def _sharpness_or_why_not(
+    data: Dataset, classes: Indices, rules: CentreRules, steps: int
+) -> float | str:
+    """Calibrate. Class means need no path between two classes, so its lack cannot fail a fit."""
     try:
-        return calibrated_sharpness(data, classes, rules)
+        return calibrated_sharpness(
+            data, classes, rules, partial(_centroids, rules=rules, steps=steps)
+        )
     except ValueError as error:
         return f"The training series could not be measured against the centroids: {error}"

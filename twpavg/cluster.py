@@ -16,7 +16,9 @@ from ._estimators.centroids import BaseCentroids
 from ._kernels.batch import Measure
 from ._utils.parallel import Runner
 from ._utils.parameters import check_choice, check_flag, check_integer, check_real
-from .centroids.lloyd import Clustering, lloyd
+from .centroids.contours import compared, shown_centres
+from .centroids.lloyd import Clustering, fill_empty, lloyd
+from .centroids.metric import CentreMetric
 from .centroids.rules import CentreRules, Group, as_centres
 from .centroids.seeding import random_seeds, spread_seeds
 
@@ -42,9 +44,13 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     n_init : int or "auto", default=1
         Runs from different seeds. The one of lowest inertia is kept. As in scikit-learn,
         ``"auto"`` is 10 under ``init="random"``, and otherwise 1.
-    metric : {"dtw", "phase", "tam", "euclidean"}, metric object or callable, default="dtw"
+    metric : {"dtw", "contour", "phase", "tam", "euclidean"}, metric object or callable, \
+default="dtw"
         ``"dtw"`` groups by shape. It adds up plain gaps, as the paper does; for tslearn's root of
         squared gaps, pass ``metric_params={"local_cost": "sqeuclidean"}``.
+
+        ``"contour"`` groups by shape whatever the level and gain, under :class:`ContourDistance`,
+        and :doc:`does best </learning>` on most data. The centres are means of contours.
 
         ``"phase"`` and ``"tam"`` group by timing. To keep `flat series
         <method.html#three-distances>`__ from taking over, a series joins a centre with under a
@@ -64,6 +70,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         Threads, with joblib's meaning. They do not change the result.
     dtw_inertia : bool, default=False
         Whether `inertia_`, and the choice among runs, use the DTW distance whatever `metric` is.
+        Under ``"contour"`` that is plain DTW of the values, to `cluster_centers_`.
     verbose : int, default=0
         If positive, show a progress bar.
     random_state : int or RandomState, optional
@@ -79,7 +86,8 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     Attributes
     ----------
     cluster_centers_ : ndarray of shape (n_clusters, longest, channels)
-        Each centre has its series' mean length, and is padded with NaN.
+        Each centre has its series' mean length, and is padded with NaN. Under ``"contour"`` it is
+        the robust mean of its series, to show; distances are measured to a mean of contours.
     labels_ : ndarray of shape (n,)
         Each series' cluster.
     inertia_ : float
@@ -87,6 +95,10 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         infinite if that passes the range of float64; the clusters do not depend on it.
     n_iter_ : int
         The steps of the run that was kept.
+    metric_params_ : dict
+        The alignment options that were used, with the chosen `smoothing`.
+    channel_weights_ : ndarray of shape (channels,)
+        Each channel's say in the distance, from 0 for pure noise to 1. Only ``"contour"`` sets it.
     n_features_in_, n_channels_in_, feature_names_in_, channel_names_in_
         As in :class:`TWPBarycenter`.
 
@@ -168,15 +180,17 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
                 f"clusters than series{'' if kept.all() else ' with a weight'}. Lower n_clusters."
             )
         method = rules.settings.method_for(len(group.data) // n_clusters, group.weights is not None)
-        seed = self._seeder(group, rules)
+        given = self._given_centres(data)
         rules.check_lengths(data, data)
         self._warn_of_unused(self._unused_here(rules, method))
 
-        runs = []
+        rules, channel_weights = rules.tuned_to(group)
+        features = Group(compared(group.data, rules), group.weights)
+        seed, runs = self._seeder(features, given, rules), []
         with display.progress("K-means steps", None) as advance:
             for _ in range(n_runs):
-                state, n_iter = lloyd(group, seed(), rules, max_iter, tol, advance)
-                runs.append((_by_dtw(state, group.data, rules) if dtw_inertia else state, n_iter))
+                state, n_iter = lloyd(features, seed(), rules, max_iter, tol, advance)
+                runs.append((_by_dtw(state, group, rules) if dtw_inertia else state, n_iter))
         best, n_iter = min(runs, key=lambda run: run[0].rank)
         if best.n_empty:
             warnings.warn(
@@ -188,17 +202,17 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         labels = np.empty(len(data), dtype=np.intp)
         labels[kept] = best.labels
         if not kept.all():
-            labels[~kept] = rules.eligible_distances(as_centres(best.centres), data[~kept]).argmin(
-                1
-            )
+            left_out = compared(data[~kept], rules)
+            labels[~kept] = rules.eligible_distances(as_centres(best.centres), left_out).argmin(1)
         self._set_fitted(
             group.data.lengths.max(),
             data.n_channels,
             data.names,
-            cluster_centers_=Packed.from_list(best.centres).to_padded(),
+            cluster_centers_=Packed.from_list(_shown(best, group, rules)).to_padded(),
             labels_=labels,
             inertia_=_inertia(best.distances, best.weights),
             n_iter_=n_iter,
+            **self._choices(rules, channel_weights, best.centres),
         )
         return self
 
@@ -228,7 +242,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
         -------
         labels : ndarray of shape (n,)
         """
-        return self._eligible_distances(X).argmin(axis=1)
+        return self._measure(X, eligible=True).argmin(axis=1)
 
     def score(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
         """Give minus the mean squared distance from a series to its centre.
@@ -252,7 +266,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
             Higher is better.
         """
         group, _ = _weighted(self._check_new_data(X), sample_weight)
-        return -_inertia(self._eligible_distances(group.data).min(axis=1), group.weights)
+        return -_inertia(self._measure(group.data, eligible=True).min(axis=1), group.weights)
 
     def _n_runs(self) -> int:
         if isinstance(self.n_init, str):
@@ -264,7 +278,7 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     def _unused_here(self, rules: CentreRules, method: str) -> dict[str, str]:
         """Add the parameters of k-means to those that have no effect."""
         unused = self._unused(rules)
-        if rules.euclidean:
+        if rules.metric.euclidean:
             unused["max_iter_barycenter"] = unused["method"]
             if self.dtw_inertia:
                 del unused["metric_params"]
@@ -292,19 +306,27 @@ class TWPKMeans(ClusterMixin, BaseCentroids):
     def _centres(self) -> Floats:
         return self.cluster_centers_
 
-    def _seeder(self, group: Group, rules: CentreRules) -> Callable[[], list[Floats]]:
-        """Check `init`, and give a function that makes the first centres of a run."""
+    def _given_centres(self, data: Dataset) -> Dataset | None:
+        """Check `init`, and give the centres if it holds them."""
         if isinstance(self.init, str):
-            pick = _SEEDERS[check_choice(self.init, "init", _SEEDERS, also="a set of centres")]
-            random = check_random_state(self.random_state)
-            return lambda: group.data[pick(group, self.n_clusters, rules, random)].load().to_list()
-        given = self._check_data(self.init, "init", group.data.names)
-        check_channels("init", given.n_channels, "X", group.data.n_channels)
+            check_choice(self.init, "init", _SEEDERS, also="a set of centres")
+            return None
+        given = self._check_data(self.init, "init", data.names)
+        check_channels("init", given.n_channels, "X", data.n_channels)
         if len(given) != self.n_clusters:
             raise ValueError(
                 f"init has {len(given)} centres; it needs n_clusters={self.n_clusters}."
             )
-        return given.load().to_list
+        return given
+
+    def _seeder(
+        self, group: Group, given: Dataset | None, rules: CentreRules
+    ) -> Callable[[], list[Floats]]:
+        """Give a function that makes the first centres of a run."""
+        if given is not None:
+            return compared(given, rules).load().to_list
+        pick, random = _SEEDERS[self.init], check_random_state(self.random_state)
+        return lambda: group.data[pick(group, self.n_clusters, rules, random)].load().to_list()
 
 
 def _weighted(data: Dataset, sample_weight: Any) -> tuple[Group, NDArray[np.bool_]]:
@@ -317,10 +339,23 @@ def _weighted(data: Dataset, sample_weight: Any) -> tuple[Group, NDArray[np.bool
     return Group(data[kept], weights[kept] if np.ptp(weights[kept]) else None), kept
 
 
-def _by_dtw(state: Clustering, data: Dataset, rules: CentreRules) -> Clustering:
-    dtw = CentreRules(Measure.DTW, rules.settings, rules.runner)
-    distances = dtw.distances(as_centres(state.centres), data)
-    return state._replace(distances=distances[np.arange(len(data)), state.labels])
+def _shown(state: Clustering, group: Group, rules: CentreRules) -> list[Floats]:
+    """Give the centres in the data's units. An empty cluster shows the series it would take."""
+    if not rules.metric.on_contours:
+        return state.centres
+    members = [state.labels == k for k in range(len(state.centres))]
+    filled = fill_empty(state)
+    return shown_centres(
+        [group.take(rows if rows.any() else filled == k) for k, rows in enumerate(members)], rules
+    )
+
+
+def _by_dtw(state: Clustering, group: Group, rules: CentreRules) -> Clustering:
+    """Measure a clustering again, by the DTW distance in the data's units."""
+    settings = rules.settings.with_options({}) if rules.metric.on_contours else rules.settings
+    dtw = CentreRules(CentreMetric(Measure.DTW, {}), settings, rules.runner)
+    distances = dtw.distances(as_centres(_shown(state, group, rules)), group.data)
+    return state._replace(distances=distances[np.arange(len(distances)), state.labels])
 
 
 def _inertia(distances: Floats, weights: Floats | None) -> float:

@@ -60,7 +60,7 @@ def wgss_scorer(metric: str | Metric = "phase") -> Callable[..., float]:
 
     Parameters
     ----------
-    metric : {"phase", "tam", "dtw"} or metric object, default="phase"
+    metric : {"phase", "tam", "dtw", "contour"} or metric object, default="phase"
         The distance. See `what each one misses <method.html#three-distances>`__.
 
     Returns

@@ -50,7 +50,7 @@ def lloyd(
     averaged = np.full(len(data), -1)  # the labels that the centres were made from
     seen: set[bytes] = set()
     while len(seen) < max_iter:
-        labels = _fill_empty(state)
+        labels = fill_empty(state)
         if (digest := hashlib.blake2b(labels.tobytes()).digest()) in seen:
             break
         seen.add(digest)
@@ -78,7 +78,7 @@ def _assign(
     return Clustering(centres, eligible.argmin(axis=1), eligible.min(axis=1), group.weights)
 
 
-def _fill_empty(state: Clustering) -> Indices:
+def fill_empty(state: Clustering) -> Indices:
     """Give each empty cluster the worst-fitting series of those that can be spared."""
     labels, n_clusters = state.labels.copy(), len(state.centres)
     for k in np.setdiff1d(np.arange(n_clusters), labels):

@@ -3,11 +3,16 @@
 Both read only ratios of distances, so they do not depend on the units or on a series' length.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import brentq
 
 from .._data.series import Dataset, Floats, Indices
-from .rules import CentreRules, Group, as_centres
+from .rules import CentreRules, as_centres
+
+Learner = Callable[[Dataset, Indices], list[Floats]]
+"""From series and their classes, to a centroid for each class."""
 
 N_FOLDS = 5
 
@@ -44,12 +49,14 @@ def _ratios(smaller: Floats, larger: Floats) -> Floats:
     return np.divide(smaller, larger, out=np.ones_like(larger), where=larger > 0)
 
 
-def calibrated_sharpness(data: Dataset, classes: Indices, rules: CentreRules) -> float:
+def calibrated_sharpness(
+    data: Dataset, classes: Indices, rules: CentreRules, learn: Learner
+) -> float:
     """Find the sharpness at which the mean top probability of held-out series is their accuracy.
 
     The series that made a centroid are too close to it to tell, above all in small classes.
     """
-    distances, truth = _held_out(data, classes, rules)
+    distances, truth = _held_out(data, classes, rules, learn)
     if not len(truth):
         return USUAL_SHARPNESS
     # One more right and one more wrong, since a few series cannot prove that none will be missed.
@@ -66,7 +73,9 @@ def calibrated_sharpness(data: Dataset, classes: Indices, rules: CentreRules) ->
     return float(np.exp(brentq(excess, low, high)))
 
 
-def _held_out(data: Dataset, classes: Indices, rules: CentreRules) -> tuple[Floats, Indices]:
+def _held_out(
+    data: Dataset, classes: Indices, rules: CentreRules, learn: Learner
+) -> tuple[Floats, Indices]:
     """Give the distances of some series to centroids made without them, and their classes."""
     members = [np.flatnonzero(classes == k) for k in range(classes.max() + 1)]
     # A class of one series stays in every fold. The others are dealt out in turn.
@@ -75,9 +84,9 @@ def _held_out(data: Dataset, classes: Indices, rules: CentreRules) -> tuple[Floa
     folds[dealt] = np.arange(len(dealt)) % N_FOLDS
     distances, truth = np.empty((0, len(members))), classes[:0]
     for fold in range(min(N_FOLDS, len(dealt)) if len(members) > 1 else 0):
-        kept = [_at_most(rows[folds[rows] != fold], MOST_IN_A_CLASS) for rows in members]
-        tested = _at_most(dealt[fold::N_FOLDS], 2 * ENOUGH_HELD_OUT)
-        centres = as_centres(rules.centres([Group(data[rows]) for rows in kept]))
+        kept = [at_most(rows[folds[rows] != fold], MOST_IN_A_CLASS) for rows in members]
+        tested = at_most(dealt[fold::N_FOLDS], 2 * ENOUGH_HELD_OUT)
+        centres = as_centres(learn(data[np.concatenate(kept)], classes[np.concatenate(kept)]))
         distances = np.vstack([distances, rules.eligible_distances(centres, data[tested])])
         truth = np.append(truth, classes[tested])
         if len(truth) >= ENOUGH_HELD_OUT:
@@ -85,6 +94,6 @@ def _held_out(data: Dataset, classes: Indices, rules: CentreRules) -> tuple[Floa
     return distances, truth
 
 
-def _at_most(rows: Indices, most: int) -> Indices:
+def at_most(rows: Indices, most: int) -> Indices:
     """Thin out rows evenly."""
     return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -15,14 +15,15 @@ from .._data.series import Dataset, Floats, Indices, Packed
 from .._kernels.batch import Measure
 from .._utils.parallel import Runner
 from .._utils.parameters import check_choice
-from ..alignment.options import check_options, resolve
+from ..alignment.options import check_options
 from ..alignment.plan import AlignmentPlan
+from ..alignment.tuning import needs_smoothing, tuned, weighted_plan
 from ..averaging.methods import DEFAULT_TOL, AveragingSettings, average_series
-from ..metrics.base import Metric
-from ..metrics.dtw import DTWDistance, per_sample
+from ..averaging.order import sample_of
+from ..metrics.dtw import per_sample
 from ..metrics.matrix import measure_matrix, require_matrix
-from ..metrics.wgss import METRICS
 from .means import DBA_STEPS, dba_mean, pointwise_mean
+from .metric import CentreMetric
 
 FLAT = 0.1
 """A centre is flat beside a series if its range is below this share of the series' range."""
@@ -47,55 +48,57 @@ class Group(NamedTuple):
 class CentreRules:
     """How series are compared with centres, and how centres are made."""
 
-    measure: Measure | Callable[[Floats, Floats], float]
+    metric: CentreMetric
     settings: AveragingSettings
     runner: Runner
-    per_sample: bool = False  # whether a DTW total is divided by the pair's samples
     dba: bool = False  # whether DBA makes the centres, in `settings.max_iter` steps
-    euclidean: bool = False  # whether nothing is aligned, in distances or in centres
+    describer: AlignmentPlan | None = None  # what turns series into the contours that are averaged
 
     @classmethod
     def checked(
         cls, metric: Any, metric_params: Any, method: Any, max_iter: Any, refine: Any, n_jobs: Any
     ) -> CentreRules:
         """Read the public parameters."""
-        plan, per_sample, euclidean = check_options(metric_params), False, False
-        if isinstance(metric, Metric):
-            if metric_params:
-                raise ValueError(
-                    f"Both metric_params and {metric!r} give alignment options. Set them on the "
-                    "metric object alone; the centres use them too."
-                )
-            plan, measure = resolve(metric), metric._measure
-            per_sample = isinstance(metric, DTWDistance) and metric._is_per_sample()
-            n_jobs = metric.n_jobs if n_jobs is None else n_jobs
-        elif isinstance(metric, type):
-            raise TypeError(f"metric is the class {metric.__name__}. Pass {metric.__name__}().")
-        elif callable(metric):
-            measure = metric
-        else:
-            also = "a metric object or a function of two series"
-            euclidean = check_choice(metric, "metric", (*METRICS, "euclidean"), also) == "euclidean"
-            measure = Measure.DTW if euclidean else METRICS[metric]._measure
-        dba = check_choice(method, "method", METHODS) == "dba"
-        settings = AveragingSettings.checked(
-            plan, "tree" if dba else method, DEFAULT_TOL, max_iter, refine
+        checked = CentreMetric.checked(metric, metric_params)
+        check_choice(method, "method", METHODS, also="metric='contour' for robust centres")
+        dba = method == "dba"
+        if dba or (method == "auto" and checked.on_contours):
+            method = "tree"
+        plan = check_options(checked.options)
+        settings = AveragingSettings.checked(plan, method, DEFAULT_TOL, max_iter, refine)
+        return cls(
+            checked, settings, Runner.checked(checked.n_jobs if n_jobs is None else n_jobs), dba
         )
-        return cls(measure, settings, Runner.checked(n_jobs), per_sample, dba, euclidean)
+
+    def tuned_to(self, group: Group) -> tuple[CentreRules, Floats | None]:
+        """Choose the smoothing if it is open, and under contours give the channels' weights."""
+        options, channel_weights = self.metric.options, None
+        if self.metric.on_contours:
+            options, channel_weights = tuned(options, *sample_of(*group, self.runner))
+        elif needs_smoothing(options):
+            options, _ = tuned(options, *sample_of(*group, self.runner))
+        return self.with_choices(options.get("smoothing"), channel_weights), channel_weights
+
+    def with_choices(self, smoothing: float | None, channel_weights: Floats | None) -> CentreRules:
+        """Give these rules with what `tuned_to` chose."""
+        options = self.metric.options
+        if needs_smoothing(options):
+            options = {**options, "smoothing": smoothing}
+        settings, describer = self.settings.with_options(options), None
+        if channel_weights is not None:
+            describer = weighted_plan(options, channel_weights)
+            settings = replace(settings, plan=replace(settings.plan, descriptor=None))
+        metric = replace(self.metric, options=options)
+        return replace(self, metric=metric, settings=settings, describer=describer)
 
     @property
     def plan(self) -> AlignmentPlan:
         """The alignment of the centres, and of the metric unless that is the user's function."""
-        return _SAMPLE_BY_SAMPLE if self.euclidean else self.settings.plan
-
-    @property
-    def sees_only_timing(self) -> bool:
-        """Whether a flat series is at distance 0 from everything."""
-        return self.measure is Measure.PHASE or self.measure is Measure.TAM
+        return _SAMPLE_BY_SAMPLE if self.metric.euclidean else self.settings.plan
 
     def check_lengths(self, xs: Dataset, ys: Dataset) -> None:
         """Refuse, before the work starts, series whose lengths keep them from being compared."""
-        if not self.euclidean:
+        if not self.metric.euclidean:
             self.plan.check_joinable(xs, ys)
             return
         for data in (xs, ys):
@@ -108,7 +111,7 @@ class CentreRules:
 
     def informative(self, data: Dataset, at_least: int) -> Indices:
         """Leave out flat series where they would seem close to everything, if enough remain."""
-        if self.sees_only_timing:
+        if self.metric.sees_only_timing:
             ranges = data.summary().ranges
             shaped = np.flatnonzero(ranges > FLAT * np.median(ranges))
             if len(shaped) >= at_least:
@@ -125,7 +128,7 @@ class CentreRules:
         return outer.map(lambda group: self._centre(group, inner), groups, "Centres")
 
     def _centre(self, group: Group, runner: Runner) -> Floats:
-        if self.euclidean:
+        if self.metric.euclidean:
             return pointwise_mean(*group)
         if self.dba:
             steps = DBA_STEPS if self.settings.max_iter is None else self.settings.max_iter
@@ -134,16 +137,16 @@ class CentreRules:
 
     def distances(self, centres: Dataset, data: Dataset) -> Floats:
         """Measure from each centre to each series: (n_series, n_centres)."""
-        if self.euclidean:
+        if self.metric.euclidean:
             self.check_lengths(centres, data)
-        if isinstance(self.measure, Measure):
-            matrix = measure_matrix(centres, data, [self.measure], self.plan, self.runner)
+        if isinstance(self.metric.measure, Measure):
+            matrix = measure_matrix(centres, data, [self.metric.measure], self.plan, self.runner)
             distances = np.ascontiguousarray(matrix[..., 0].T)
-            if self.per_sample:
+            if self.metric.per_sample:
                 return per_sample(distances, data.lengths[:, None] + centres.lengths, self.plan)
             return distances
         require_matrix(len(data), len(centres))
-        function = self.measure
+        function = self.metric.measure
 
         def row(i: int) -> list[float]:
             return [
@@ -161,7 +164,7 @@ class CentreRules:
         A flat centre aligns diagonally with anything, so by timing it would take every series.
         It is left those that are about as flat, and those to which every centre is flat.
         """
-        if not self.sees_only_timing:
+        if not self.metric.sees_only_timing:
             return distances
         barred = centres.summary().ranges < FLAT * data.summary().ranges[:, None]
         return np.where(barred & ~barred.all(axis=1, keepdims=True), np.inf, distances)

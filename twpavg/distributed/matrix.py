@@ -26,7 +26,7 @@ def pairwise(metric: str | Metric, X: Any, Y: Any = None) -> da.Array:
 
     Parameters
     ----------
-    metric : {"phase", "tam", "dtw"} or metric object
+    metric : {"phase", "tam", "dtw", "contour"} or metric object
         The distance.
     X : Dask array of n series
         Of shape (n, length) or (n, length, channels), which may be padded with NaN. Any other

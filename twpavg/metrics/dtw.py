@@ -19,9 +19,34 @@ def per_sample(distances: Any, n_samples: Any, plan: AlignmentPlan) -> Any:
     return distances / (np.sqrt(n_samples) if plan.squared else n_samples)
 
 
+class CostMetric(Metric):
+    """The cost of the best path: in all, or for each sample of the pair."""
+
+    _measure = Measure.DTW
+
+    def pairwise(self, X: Any, Y: Any = None, *, verbose: int = 0) -> Floats:  # noqa: D102
+        if not self._is_per_sample():
+            return super().pairwise(X, Y, verbose=verbose)
+        plan = resolve(self)
+        xs, ys = check_datasets(X, Y, self._checked_channels())
+        distances = super().pairwise(xs, ys, verbose=verbose)
+        others = xs.lengths if ys is None else ys.lengths
+        for row, length in zip(distances, xs.lengths, strict=True):  # with no second matrix
+            row[:] = per_sample(row, length + others, plan)
+        return distances
+
+    def _is_per_sample(self) -> bool:
+        raise NotImplementedError
+
+    def _between(self, plan: AlignmentPlan, x: Floats, y: Floats) -> float:
+        if self._is_per_sample():
+            return float(per_sample(plan.distance(x, y), len(x) + len(y), plan))
+        return plan.distance(x, y)
+
+
 @_listing_options
 @dataclass(kw_only=True, eq=False, repr=False)
-class DTWDistance(Metric):
+class DTWDistance(CostMetric):
     """The DTW distance (Equation 2) as a callable metric with a fast `pairwise`.
 
     With ``local_cost="sqeuclidean"`` it equals tslearn's `dtw`.
@@ -42,23 +67,5 @@ class DTWDistance(Metric):
 
     normalize: bool = False
 
-    _measure = Measure.DTW
-
-    def pairwise(self, X: Any, Y: Any = None, *, verbose: int = 0) -> Floats:  # noqa: D102
-        if not self._is_per_sample():
-            return super().pairwise(X, Y, verbose=verbose)
-        plan = resolve(self)
-        xs, ys = check_datasets(X, Y, self._checked_channels())
-        distances = super().pairwise(xs, ys, verbose=verbose)
-        others = xs.lengths if ys is None else ys.lengths
-        for row, length in zip(distances, xs.lengths, strict=True):  # with no second matrix
-            row[:] = per_sample(row, length + others, plan)
-        return distances
-
     def _is_per_sample(self) -> bool:
         return check_flag(self.normalize, "normalize")
-
-    def _between(self, plan: AlignmentPlan, x: Floats, y: Floats) -> float:
-        if self._is_per_sample():
-            return float(per_sample(plan.distance(x, y), len(x) + len(y), plan))
-        return plan.distance(x, y)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._data.validation import check_centre_and_dataset
 from .._utils.parameters import check_choice
 from .base import Metric
+from .contour import ContourDistance
 from .dtw import DTWDistance
 from .phase import PhaseDistance
 from .tam import GeneralizedTAM
@@ -17,6 +18,7 @@ METRICS: dict[str, type[Metric]] = {
     "phase": PhaseDistance,
     "tam": GeneralizedTAM,
     "dtw": DTWDistance,
+    "contour": ContourDistance,
 }
 
 
@@ -38,7 +40,7 @@ def wgss(barycenter: ArrayLike, X: Any, metric: str | Metric = "phase") -> float
         The centre.
     X : data set
         The series.
-    metric : {"phase", "tam", "dtw"} or metric object, default="phase"
+    metric : {"phase", "tam", "dtw", "contour"} or metric object, default="phase"
         The distance. An object carries alignment options and `n_jobs`.
 
     Returns
