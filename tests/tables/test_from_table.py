@@ -312,6 +312,12 @@ AS_TEXT = CLEAN.assign(hip=[f"{value:.1f}".replace(".", ",") for value in CLEAN.
         (changed(CLEAN, 45, knee=None), {}, r"trial='b', column 'knee' is empty at t=55.*step=1 "),
         (CLEAN.drop(45), {"step": 1, "max_gap": 1.5}, r"trial='b'.*gap of 2 .*max_gap=2 "),
         (CLEAN.assign(knee=CLEAN.knee.where(CLEAN.t > 5)), {"step": 1}, "'a', column 'knee'.*gap"),
+        (CLEAN.assign(t=CLOCKS["clocks go back"][0]).drop(1), {}, "from t=2024-10-26T18:00 UTC"),
+        (
+            CLEAN.assign(t=CLOCKS["clocks go back"][0].dt.tz_localize(None)),
+            {},
+            "different values at t=2024-10-27T02:00: .*give the times their zone",
+        ),
         (changed(CLEAN, 45, t=54), {}, r"trial='b', column 'hip' has different.*t=54.*series="),
         (CLEAN, {"series": None}, r"the recording, column 'hip' has different.*series="),
         (CLEAN, {"series": "trail"}, "series names 'trail'.*Did you mean 'trial'"),

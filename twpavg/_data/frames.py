@@ -143,6 +143,13 @@ class Column:
         first = next(iter(self._native), None) if self._native.dtype == object else None
         return isinstance(first, list | tuple) or len(getattr(first, "shape", ())) > 0
 
+    @property
+    def is_zoned(self) -> bool:
+        """Whether the column's type is datetimes with a time zone."""
+        if self._series is None:
+            return getattr(self._native.dtype, "tz", None) is not None
+        return getattr(self._series.dtype, "time_zone", None) is not None
+
     def cells(self) -> list[Any]:
         """Give the cells as Python objects."""
         return list(self._native) if self._series is None else self._series.to_list()

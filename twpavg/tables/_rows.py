@@ -64,7 +64,7 @@ class Rows:
         if time.dtype.kind == "m":
             return f"{self.time.name}={time / np.timedelta64(1, 's')} s"
         text = np.datetime_as_string(time, unit="auto") if time.dtype.kind == "M" else str(time)
-        return f"{self.time.name}={text}"
+        return f"{self.time.name}={text}{' UTC' if self.time.is_zoned else ''}"
 
     def span(self, length: float) -> str:
         """Name a length of time."""
@@ -230,7 +230,7 @@ def _cause_of_clash(rows: Rows) -> str:
     )
     if rows.times.dtype.kind == "f" and rows.times.dtype.itemsize < 8:
         return f"{fix} The times are {rows.times.dtype}, which may be too coarse for them."
-    if rows.times.dtype.kind == "M":
+    if rows.times.dtype.kind == "M" and rows.time is not None and not rows.time.is_zoned:
         return f"{fix} If the clocks went back then, give the times their zone."
     return fix
 
