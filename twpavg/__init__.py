@@ -1,6 +1,7 @@
 """Average time series and keep their timing: Time Warp Profile averaging."""
 
 from . import baselines as baselines
+from . import cycles as cycles
 from . import datasets as datasets
 from . import model_selection as model_selection
 from ._show_versions import show_versions

@@ -13,6 +13,7 @@ from ._barycenter import plot_barycenter
 from ._clusters import plot_clusters
 from ._comparison import plot_comparison
 from ._convergence import plot_convergence
+from ._cycles import plot_cycles
 from ._groups import plot_groups
 
 __all__ = [
@@ -22,5 +23,6 @@ __all__ = [
     "plot_clusters",
     "plot_comparison",
     "plot_convergence",
+    "plot_cycles",
     "plot_groups",
 ]
