@@ -39,8 +39,9 @@ def walks(n: int, length: int, channels: int = 1) -> np.ndarray:
 def front_runners(calls_on: Callable[[np.ndarray], peers.Calls], X: np.ndarray) -> peers.Calls:
     """Leave out the peers that take half as long again as the fastest on a few of the series."""
     times = race(calls_on(X[:8]), 0.2)
-    least = min(time for name, time in times.items() if name != "tsdistances")
-    return {name: call for name, call in calls_on(X).items() if times[name] < 1.5 * least}
+    times.pop("tsdistances", None)  # it is always timed, for a table of its own
+    slowest = 1.5 * min(times.values())
+    return {name: call for name, call in calls_on(X).items() if times.get(name, 0) < slowest}
 
 
 def path_contest(length: int, channels: int = 1, radius: int | None = None) -> Contest:

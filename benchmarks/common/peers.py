@@ -53,13 +53,13 @@ def matrices(X: np.ndarray) -> Calls:
         "tslearn": partial(tslearn_metrics.cdist_dtw, X),
         "aeon": lambda: np.sqrt(aeon_distances.dtw_pairwise_distance(by_channel)),
     }
-    if X.shape[2] > 1:
+    if X.shape[2] > 1:  # tsdistances takes one channel, and pruning loses some pairs of several
         dtaidistance = partial(dtai_ndim.distance_matrix, X, use_c=True, parallel=False)
     else:
         dtaidistance = partial(dtai.distance_matrix_fast, rows, parallel=False)
         calls["tsdistances"] = lambda: np.sqrt(tsdistances.dtw_distance(rows, par=False))
+        calls["dtaidistance, pruned"] = partial(dtaidistance, use_pruning=True)
     calls["dtaidistance"] = partial(dtaidistance, use_pruning=False)
-    calls["dtaidistance, pruned"] = partial(dtaidistance, use_pruning=True)
     return calls
 
 
