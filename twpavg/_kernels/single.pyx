@@ -6,10 +6,19 @@ from libc.string cimport memcpy, memset
 from . cimport paths
 from .aligner cimport Aligner
 from .series cimport Path, Series, as_series, borrow, intp
+from .simd cimport current_isa
 
 import numpy as np
 
 cdef object INDEX = np.dtype(np.intp), FLOAT64 = np.dtype(np.float64), empty = np.empty
+
+# Making an aligner and its buffers is an eighth of the time of a short path, so one is kept.
+# A call takes it away while it runs, so no two threads share it.
+cdef Aligner spare = None
+cdef tuple spare_settings = None
+
+cdef enum:
+    MOST_SPARE_VALUES = 1024  # in a pair; so what is kept stays small
 
 
 cdef int run(Aligner aligner, x, y, bint want_path) except -1:
@@ -38,14 +47,28 @@ cdef inline Path as_path(const intp[:, ::1] points) noexcept nogil:
     return path
 
 
+cdef bint can_reuse(Aligner aligner, tuple settings) noexcept:
+    """Tell whether the spare aligner has these very settings, and the present instruction set."""
+    cdef intp k
+    for k in range(len(settings)):
+        if settings[k] is not spare_settings[k]:
+            return False
+    return aligner.solver.isa == current_isa(False)
+
+
 def distance(Aligner aligner, x, y):
     """Give the DTW distance of a pair, without finding its path."""
     run(aligner, x, y, False)
     return aligner.distance(0)
 
 
-def align(Aligner aligner, x, y):
-    """Give the best path of a pair, and its DTW distance."""
+def align(tuple settings, x, y):
+    """Give the best path of a pair, and its DTW distance. `settings` are those of `Aligner`."""
+    global spare, spare_settings
+    cdef Aligner aligner = spare
+    spare = None
+    if aligner is None or not can_reuse(aligner, settings):
+        aligner = Aligner(*settings)
     run(aligner, x, y, True)
     cdef Path path = aligner.path(0)
     cdef Py_buffer out
@@ -53,7 +76,11 @@ def align(Aligner aligner, x, y):
     PyObject_GetBuffer(points, &out, PyBUF_WRITABLE)
     memcpy(out.buf, path.points, out.len)
     PyBuffer_Release(&out)
-    return points, aligner.distance(0)
+    cdef double distance = aligner.distance(0)
+    cdef Series a = aligner.problems[0].x, b = aligner.problems[0].y
+    if (a.length + b.length) * a.channels <= MOST_SPARE_VALUES:
+        spare, spare_settings = aligner, settings
+    return points, distance
 
 
 def profile(const intp[:, ::1] path):

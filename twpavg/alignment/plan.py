@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,9 +52,9 @@ class AlignmentPlan:
         """Whether exchanging x and y always mirrors the path. See `bands.itakura` for the slope."""
         return self.symmetric_pattern and self.band.slope is None
 
-    def _aligner(self) -> Aligner:
+    def _aligner_settings(self) -> tuple[Any, ...]:
         radius, slope = self.band
-        return Aligner(
+        return (
             self.squared,
             self.penalty,
             -1 if radius is None else radius,
@@ -70,7 +71,7 @@ class AlignmentPlan:
     def aligner(self, names: Names) -> Iterator[Aligner]:
         """Give an aligner for this thread, and explain any pair that it cannot join."""
         try:
-            yield self._aligner()
+            yield Aligner(*self._aligner_settings())
         except NoPathError as error:
             pair, n, m = error.args
             raise self._no_path(names(pair), n, m) from None
@@ -92,7 +93,7 @@ class AlignmentPlan:
         if self.descriptor is not None:
             x, y = self._pair_features(x, y)
         try:  # not `self.aligner`, whose overhead shows on short series
-            return single.align(self._aligner(), x, y)
+            return single.align(self._aligner_settings(), x, y)
         except NoPathError:
             raise self._no_path(names, len(x), len(y)) from None
 
