@@ -8,7 +8,7 @@ from typing import NamedTuple
 import dtw as dtw_python
 import numpy as np
 from common import peers
-from common.data import ucr_joined
+from common.data import UCR_SETS, ucr_joined, ucr_split
 from common.limits import Processor, Sweep
 from common.report import Report, parser
 from common.timing import Call, peak_bytes, race
@@ -194,6 +194,25 @@ def band_growth(report: Report, budget: float) -> None:
     report.table("A path at radius 100", ["length", "time (ms)", "memory (MB)"], rows)
 
 
+def single_accuracy(report: Report, folder: Path) -> None:
+    """Set single precision against double, on all pairs of each UCR set's first 24 series."""
+    sets = [ucr_split(folder, name, "TRAIN")[0][:24] for name in UCR_SETS]
+
+    def changes(kind: type, cost: str) -> np.ndarray:
+        single, double = (kind(local_cost=cost, precision=p) for p in ("single", "double"))
+        pairs = [(X, np.triu_indices(len(X), 1)) for X in sets]
+        ratios = [single.pairwise(X)[upper] / double.pairwise(X)[upper] for X, upper in pairs]
+        return np.abs(np.concatenate(ratios) - 1)
+
+    rows = []
+    for cost in ("euclidean", "sqeuclidean"):
+        dtw, phase = changes(twpavg.DTWDistance, cost), changes(twpavg.PhaseDistance, cost)
+        shares = [np.mean(dtw == 0), np.mean(phase > 0.01), phase.max()]
+        rows.append([cost, f"{dtw.max():.0e}", *(f"{share:.2%}" for share in shares)])
+    header = ["DTW: largest change", "pairs in double", "Phase: pairs over 1%", "largest change"]
+    report.table("Single precision", ["local cost", *header], rows)
+
+
 def main() -> None:
     """Run the benchmark. Without a data folder, the only real data is tslearn's Trace."""
     options = parser(__doc__, data="optional")
@@ -212,6 +231,8 @@ def main() -> None:
         against_peers(report, contests(args.data, 5 if args.quick else 1), processor, budget)
         instruction_sets(report, budget)
         band_growth(report, budget)
+    if args.data is not None:
+        single_accuracy(report, args.data)
 
 
 if __name__ == "__main__":

@@ -16,13 +16,15 @@ choices = [
     {"sakoe_chiba_radius": 15},
     {"itakura_max_slope": 2},
     {"step_pattern": "symmetricP1"},
+    {"warp_penalty": 0.3},
     {"descriptor": "derivative"},
     {"descriptor": "shape", "reach": 10},
+    {"descriptor": "contour", "smoothing": 3},
 ]
-figure, axes = plt.subplots(4, 3, sharex=True, figsize=(11, 7.5), layout="constrained")
+figure, axes = plt.subplots(4, 4, sharex=True, figsize=(13, 7.5), layout="constrained")
 for options, pair in zip(choices, [*axes[:2].T, *axes[2:].T], strict=True):
     top, bottom = plot_alignment(x, y, axes=pair, **options)
-    top.set_title(", ".join(f"{k}={v!r}" for k, v in options.items()) or "default", fontsize=11)
+    top.set_title(", ".join(f"{k}={v!r}" for k, v in options.items()) or "default", fontsize=10)
     bottom.plot(true_lag, "k:")
     bottom.set_ylim(-35, 35)
     error = np.abs(time_warp_profile(x, y, **options)[::2] - true_lag).mean()
