@@ -20,7 +20,8 @@
 #define TWP_BASELINE TWP_PLAIN
 #endif
 
-#ifdef __GNUC__
+/* A sanitizer would take minutes over every copy of a loop, so it gets one with branches. */
+#if defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__)
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 #define TWO_AT_A_TIME _Pragma("GCC unroll 2")
