@@ -117,9 +117,16 @@ def test_cross_validation():
     assert twp < dba
 
 
-@pytest.mark.parametrize("name", ["alignments", "method"])
+@pytest.mark.parametrize("name", ["alignments", "method", "robust"])
 def test_pictures(name):
     assert len(run_example(name)["figure"].axes) > 4
+
+
+def test_groups():
+    result = run_example("groups")["result"]
+    assert result.timing.pvalue < 0.05 < result.amplitude.pvalue
+    page = " ".join(read(DOCS / "statistics.md").replace("> ", "").split())
+    assert " ".join(str(result).split()).partition("all samples. ")[2] in page
 
 
 def test_gait(rng, tmp_path, monkeypatch):

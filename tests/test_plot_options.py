@@ -44,6 +44,8 @@ def test_real_time(name):
     assert axes[-1].get_xlabel() == "time"
     with pytest.raises(ValueError, match="sampling_rate"):
         TIMED[name](sampling_rate=0)
+    with pytest.raises(TypeError, match=r"np\.mean\(start\)"):
+        TIMED[name](start=np.zeros(12))
 
 
 @pytest.mark.parametrize("name", [*TIMED, *UNTIMED])

@@ -152,6 +152,11 @@ def test_series_without_noise():
     assert taller.amplitude.pvalue < 0.001 < 0.05 < taller.timing.pvalue
 
 
+def test_labels_left_in_the_series_draw_a_warning(rng):
+    with pytest.warns(UserWarning, match="first sample of every series equals its label"):
+        compare_groups(np.column_stack([Y, study(rng)]), Y, n_resamples=99)
+
+
 def test_threads_do_not_matter(rng):
     X = study(rng)
     one, two = (compare_groups(X, Y, random_state=3, n_jobs=n) for n in (1, 2))

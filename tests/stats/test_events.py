@@ -137,6 +137,7 @@ def test_models(function, model):
         ({"sampling_rate": 0}, "above 0"),
         ({"sampling_rate": [1, 2]}, "each of the 8 series"),
         ({"start": np.nan}, "finite"),
+        ({"start": np.zeros(8, dtype="datetime64[s]")}, "holds dates"),
         ({"confidence": 95}, "from 0 to 1"),
         ({"confidence": 1}, "between 0 and 1"),
         ({"subjects": [1, 2]}, "2 labels for 8 series"),

@@ -33,6 +33,9 @@ class TimeAxis(NamedTuple):
     @classmethod
     def checked(cls, sampling_rate: Any, start: Any) -> "TimeAxis":
         """Read the public parameters."""
+        for name, value in {"sampling_rate": sampling_rate, "start": start}.items():
+            if np.ndim(value):
+                raise TypeError(f"A picture has one axis of time. Pass np.mean({name}).")
         start = check_real(start, "start", at_least=-math.inf)
         if sampling_rate is None:
             return cls(start)

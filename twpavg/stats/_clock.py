@@ -37,6 +37,11 @@ class Clock(NamedTuple):
 
 
 def _column(value: Any, name: str, n_series: int) -> Floats:
+    if getattr(getattr(value, "dtype", None), "kind", None) == "M":
+        raise TypeError(
+            f"{name} holds dates, and must be numbers. Leave it out to count from each series' "
+            "first sample, or give the seconds since each series' own origin, such as a stimulus."
+        )
     array = np.array(as_numbers(value, name), dtype=np.float64)
     if array.shape not in ((), (n_series,)):
         raise ValueError(

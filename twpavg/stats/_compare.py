@@ -1,13 +1,15 @@
 """Whether two groups differ in timing and in amplitude."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from .._data.series import Floats
+from .._data.series import Dataset, Floats
 from .._data.validation import check_dataset
+from .._utils.warn import warn
 from ..barycenter import TWPBarycenter
 from ._aligned import check_model_and_data, times_and_values
 from ._clock import Clock
@@ -83,6 +85,7 @@ def compare_groups(
     resampler = Resampler.checked(confidence, n_resamples, random_state)
     data = check_dataset(X)
     design = Design.checked(y, subjects, len(data))
+    _doubt_labels_in(data, design)
     clock = Clock.checked(sampling_rate, start, len(data))
     if design.paired:
         resampler.require_people(design.sizes[0], "people in both groups")
@@ -115,6 +118,20 @@ def compare_groups(
         _in_samples=clock.in_samples,
         _person_times=times,
     )
+
+
+def _doubt_labels_in(data: Dataset, design: Design) -> None:
+    """Warn if the first or last sample of each series is its label, as in a table read whole."""
+    if data.n_channels > 1 or not all(isinstance(group, Real) for group in design.groups):
+        return
+    labels, series = np.where(design.in_second, *design.groups[::-1]), data.load()
+    for place, offsets in (("first", 0), ("last", series.lengths - 1)):
+        if (series.values[series.starts + offsets, 0] == labels).all():
+            warn(
+                f"The {place} sample of every series equals its label in y, so the groups are sure "
+                "to differ there. If X still holds the column of labels, drop it.",
+                "labels in X",
+            )
 
 
 def _leakage(model: TWPBarycenter, design: Design, samples: Floats) -> Floats:

@@ -8,13 +8,15 @@ from scipy.sparse import csr_array
 
 from .._data.series import Floats, Indices
 
+_HINT = "After from_table, its id_columns[name] holds them."
+
 
 def encode(labels: Any, name: str, n_series: int) -> tuple[list[Any], Indices]:
     """Give the distinct labels in sorted order, and each series' place among them."""
     items = _items(labels, name)
     if len(items) != n_series:
         raise ValueError(
-            f"{name} has {len(items)} labels for {n_series} series. Give one for each."
+            f"{name} has {len(items)} labels for {n_series} series. Give one for each. {_HINT}"
         )
     for k, item in enumerate(items):
         if _is_missing(item):
@@ -29,7 +31,9 @@ def encode(labels: Any, name: str, n_series: int) -> tuple[list[Any], Indices]:
 
 def _items(labels: Any, name: str) -> list[Any]:
     if isinstance(labels, str | bytes | Mapping | set) or not hasattr(labels, "__len__"):
-        raise TypeError(f"{name} must be a sequence with a label for each series, got {labels!r}.")
+        raise TypeError(
+            f"{name} must be a sequence with a label for each series, got {labels!r}. {_HINT}"
+        )
     if hasattr(labels, "to_pylist"):
         labels = labels.to_pylist()
     elif len(getattr(labels, "shape", ())) == 2:
