@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import median_filter
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 from tslearn.utils import to_time_series_dataset
 
@@ -51,8 +52,9 @@ def test_page_prints_its_comments(page, capsys):
 def test_reference_lists_exactly_the_public_names():
     page = read(DOCS / "api.md")
     assert sorted(re.findall(r"auto(?:class|function):: (\w+)", page)) == sorted(twpavg.__all__)
-    for module in re.findall(r"automodule:: (\S+)", page):
-        assert importlib.import_module(module).__all__
+    explained = set(re.findall(r"`(\w+)`", page))
+    for module in ["twpavg", *re.findall(r"automodule:: (\S+)", page)]:
+        assert set(importlib.import_module(module).__all__) <= explained
 
 
 LINES = re.findall(r"\| `(.*)` \| (yes|no) \|", read(DOCS / "recipes.md"))
@@ -96,7 +98,9 @@ def run_example(name):
 
 def test_quickstart():
     names = run_example("quickstart")
-    assert names["means"]["TWP"].argmax() == pytest.approx(names["peaks"].mean(), abs=1)
+    kept = [x for x, out in zip(names["beats"], names["robust"].outliers_, strict=True) if not out]
+    r_peaks = [np.argmax(x - median_filter(x, 41)) for x in kept]
+    assert names["robust"].barycenter_.argmax() == pytest.approx(np.mean(r_peaks), abs=1.5)
 
 
 def test_pipeline():

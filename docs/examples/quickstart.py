@@ -1,41 +1,33 @@
-"""Average one class of the Trace set in three ways, and draw the means."""
+"""Cut a raw ECG into beats, average them with DBA and with the robust mean, and draw both."""
 
 import matplotlib.pyplot as plt
 import numpy as np
-from tslearn.barycenters import dtw_barycenter_averaging
-from tslearn.datasets import CachedDatasets
+from sleepecg import get_toy_ecg
 
-from twpavg import TWPBarycenter, wgss
+from twpavg import TWPBarycenter
+from twpavg.baselines import DBABarycenter
+from twpavg.cycles import CycleFinder
 from twpavg.plot import plot_barycenter
 
-X, y, _, _ = CachedDatasets().load_dataset("Trace")
-X = X[y == 1]
+ecg, rate = get_toy_ecg()  # from record 208 of the MIT-BIH Arrhythmia Database
+ecg = ecg[: 60 * rate]  # one of its five minutes, since DBA is slow
+beats = CycleFinder().fit(ecg).cut(ecg)
+robust = TWPBarycenter(method="robust").fit(beats)
+dba = DBABarycenter().fit(beats)
+print(f"{len(beats)} beats, of which the robust mean leaves out {robust.outliers_.sum()}.")
 
-model = TWPBarycenter().fit(X)
-means = {
-    "pointwise mean": X.mean(axis=0),
-    "DBA (tslearn)": dtw_barycenter_averaging(X),
-    "TWP": model.barycenter_,
-}
+figure, axes = plt.subplot_mosaic("rr;ab;ab", figsize=(11, 5.5), layout="constrained")
+seconds = np.arange(len(ecg)) / rate
+axes["r"].plot(seconds, ecg, color="0.2", linewidth=0.6)
+axes["r"].set(title="A minute of a raw ECG", xlabel="time (s)", ylabel="mV")
 
-peaks = X.argmax(axis=1)
-print(f"{len(X)} series of {X.shape[1]} samples. Their peaks average {X.max(axis=1).mean():.2f},")
-print(f"at time {peaks.mean():.1f} with a standard deviation of {peaks.std():.1f} samples.\n")
-print(f"{'':16}{'peak':>6}{'at time':>9}{'Phase WGSS':>13}{'DTW WGSS':>10}")
-for name, mean in means.items():
-    timing, shape = wgss(mean, X, "phase"), wgss(mean, X, "dtw")
-    print(f"{name:16}{mean.max():6.2f}{mean.argmax():9d}{timing:13,.0f}{shape:10,.0f}")
-print(f"\nTWP's phase spread at its peak: {model.phase_std_[np.argmax(model.barycenter_)]:.1f}")
-
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(11, 3.2), layout="constrained")
-for ax, (name, mean) in zip(axes, means.items(), strict=True):
-    if name == "TWP":
-        plot_barycenter(model, X, ax=ax)
-    else:
-        ax.plot(X[:, :, 0].T, color="0.8", linewidth=0.5)
-        ax.plot(mean, linewidth=2)
-    line = ax.axvline(peaks.mean(), color="k", linestyle=":", label="mean time of the peaks")
-    ax.set(title=name, xlabel="time (samples)")
-axes[0].legend(handles=[line])
-figure.savefig("quickstart.png")
+for beat in beats:
+    axes["a"].plot(seconds[: len(beat)], beat, color="0.8", linewidth=0.5)
+axes["a"].plot(seconds[: len(dba.barycenter_)], dba.barycenter_, linewidth=2)
+plot_barycenter(robust, beats, sampling_rate=rate, ax=axes["b"])
+for ax, title in ((axes["a"], "DBA"), (axes["b"], 'TWPBarycenter(method="robust")')):
+    ax.set(title=title, xlabel="time (s)", ylabel="mV", ylim=(-1.5, 2.3))
+    ax.set_xlim(0, seconds[len(robust.barycenter_)])
+axes["b"].legend(loc="upper right", fontsize="small")
+figure.savefig("quickstart.png", dpi=90)
 print("Saved quickstart.png")
