@@ -14,7 +14,7 @@ from twpavg import TWPBarycenter
 from twpavg.plot import plot_groups
 from twpavg.stats import compare_groups, event_table, mean_bands
 
-LENGTH, PEOPLE, RESAMPLES = 100, 15, 999
+LENGTH, PEOPLE, RESAMPLES = 100, 15, 399
 TIME_SD, HEIGHT_SD = 2.0, 0.1  # between people; half of that between one person's repeats
 
 # The time, width and height of each peak, and the noise. Groups differ in the first peak.

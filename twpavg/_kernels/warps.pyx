@@ -72,10 +72,10 @@ cdef class WarpFitter:
     cdef const double[::1] holds
     cdef intp n_values, n_steps
     cdef double least_stiffness, added_stiffness, poor_misfit
-    cdef double gain_decay, level_decay, reach, centre_squares, faint
+    cdef double gain_decay, level_decay, reach, faint
     cdef double[:, ::1] warped, centre_trends
     cdef double[:, ::1] least_factors, factors  # from `factorise`
-    cdef double[::1] times, lags, pulls, shrinks, levels, energies, edge_factors
+    cdef double[::1] times, lags, pulls, shrinks, levels, energies, edge_factors, feature_factors
 
     def __cinit__(self, centre, slopes, holds, trends, intp n_values, stiffness, decays,
                   intp n_steps, double reach):
@@ -90,7 +90,9 @@ cdef class WarpFitter:
         self.factorise(self.least_stiffness, self.least_factors)
         centre_trends = np.einsum("kt,tf->kf", trends, centre[:, :n_values], order="C")
         self.centre_trends = centre_trends
-        self.centre_squares = np.square(centre).sum() - np.square(centre_trends).sum()
+        squares = np.square(centre).sum(axis=0)
+        squares[:n_values] = (squares[:n_values] - np.square(centre_trends).sum(axis=0)).clip(0)
+        self.feature_factors = np.sqrt(squares) / max(squares.sum(), 1e-12)
         energies = np.square(centre[:, n_values:]).sum(axis=1)
         self.faint = 0.02 * energies.mean()  # where there is less than this, the gain tends to 1
         self.energies = energies
@@ -145,19 +147,23 @@ cdef class WarpFitter:
                 warped[c * n + t] = at[0] + (time - i) * (at[step] - at[0])
 
     cdef double misfit(self) noexcept nogil:
-        """Give 1 less the correlation of `warped` with the centre, both without their trends."""
-        cdef intp c, k, n = self.warped.shape[1], size = self.warped.shape[0] * n
-        cdef double product = dot(&self.warped[0, 0], &self.centre[0, 0], size)
-        cdef double whole = dot(&self.warped[0, 0], &self.warped[0, 0], size)
-        cdef double trend, squares = whole
-        for k in range(self.trends.shape[0]):
-            for c in range(self.n_values):
+        """Give 1 less the correlation of `warped` with the centre, both without their trends.
+
+        Each feature is correlated by itself, since a drift that is taken out has set its scale.
+        They weigh by their sums of squares in the centre.
+        """
+        cdef intp c, k, n = self.warped.shape[1]
+        cdef double product, whole, squares, trend, correlation = 0
+        for c in range(self.warped.shape[0]):
+            product = dot(&self.warped[c, 0], &self.centre[c, 0], n)
+            squares = whole = dot(&self.warped[c, 0], &self.warped[c, 0], n)
+            for k in range(self.trends.shape[0] if c < self.n_values else 0):
                 trend = dot(&self.trends[k, 0], &self.warped[c, 0], n)
                 product -= trend * self.centre_trends[k, c]
                 squares -= trend * trend
-        if squares <= 1e-12 * whole or self.centre_squares <= 1e-10 * n * self.faint:
-            return 1
-        return clip(1 - product / sqrt(squares) / sqrt(self.centre_squares), 0, 2)
+            if squares > 1e-12 * whole:
+                correlation += self.feature_factors[c] * product / sqrt(squares)
+        return clip(1 - correlation, 0, 2)
 
     cdef void set_shrinks(self) noexcept nogil:
         """Find the factor that brings each sample of `warped` to the centre's local gain."""
