@@ -137,4 +137,11 @@ def test_gait(rng, tmp_path, monkeypatch):
     write_walk(rng, tmp_path)
     monkeypatch.setattr(sys, "argv", ["gait.py", str(tmp_path)])
     carried, true = run_example("gait")["stances"].values()
-    assert_allclose(carried, true, atol=20)
+    assert_allclose(carried[1:-1], true, atol=20)  # the given events leave out the first and last
+
+
+def test_cycles():
+    names = run_example("cycles")
+    mean, rate = names["mean"], names["rate"]
+    t_wave = mean[mean.argmax() + rate // 10 :].argmax() + rate // 10
+    assert 0.2 < t_wave / rate < 0.3  # seconds after the R peak

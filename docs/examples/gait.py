@@ -1,4 +1,4 @@
-"""Mark gait events once, on the mean stride, and carry them to every stride.
+"""Find the strides of raw walks, mark gait events once on their mean, and carry them to each.
 
 Run it from the checkout: python -m docs.examples.gait DATA_DIR
 """
@@ -9,43 +9,64 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.common.recordings import read_walks, stride_windows
+from benchmarks.common.recordings import GAIT_RATE, read_walks
 from twpavg import TWPBarycenter
-from twpavg.plot import plot_barycenter
-
-MILLISECONDS_A_SAMPLE = 10
+from twpavg.cycles import CycleFinder
+from twpavg.plot import plot_barycenter, plot_cycles
 
 if len(sys.argv) != 2:
     sys.exit(__doc__)
-strides = stride_windows(read_walks(Path(sys.argv[1]), ["Gyr_Y"]), seed=0)
-X = strides.signals
-model = TWPBarycenter().fit(X)
+walks = read_walks(Path(sys.argv[1]), ["Gyr_Y"])
+
+# One template for all walks, so that every stride starts at the same point of the cycle.
+finder = CycleFinder().fit(walks[0].signal)
+tables = [finder.find(walk.signal) for walk in walks]
+X = [
+    walk.signal[start:stop]
+    for walk, table in zip(walks, tables, strict=True)
+    for start, stop in zip(table["start"], table["stop"], strict=True)
+]
+model = TWPBarycenter(method="robust").fit(X)
 mean = model.barycenter_[:, 0]
 
-# The marks, which you could as well read off the picture. The heel strikes at the first trough.
-# The toe leaves as the foot's rotation changes sign, after the deepest trough.
-push_off = mean.argmin()
-heel_strike = mean[: push_off // 2].argmin()
+# The marks, which you could as well read off the picture. The toe leaves as the foot's rotation
+# changes sign, after the deepest trough. The heel strikes at the trough after the swing.
+push_off, swing = mean.argmin(), mean.argmax()
 toe_off = push_off + np.argmax(mean[push_off:] > 0)
-print(f"On the mean: heel strike at {heel_strike}, toe-off at {toe_off},")
-print(f"so stance lasts {(toe_off - heel_strike) * MILLISECONDS_A_SAMPLE} ms.")
+heel_strike = swing + mean[swing:].argmin()
 
-marks = model.warping_functions(X)[:, [heel_strike, toe_off]]
+# A stance lasts from one stride's heel strike to the next one's toe-off, if that follows at once.
+starts, stops = (np.concatenate([table[end] for table in tables]) for end in ("start", "stop"))
+marks = starts[:, None] + model.warping_functions(X)[:, [toe_off, heel_strike]]
+follows = (starts[1:] == stops[:-1]) & ~model.outliers_[1:] & ~model.outliers_[:-1]
+
+# The data set's own events serve only as a check.
+given = [
+    toe - heel
+    for walk in walks
+    for heel, toe in zip(walk.steps[1:-2, 1], walk.steps[2:-1, 0], strict=True)
+    if toe < walk.turn[0] or heel > walk.turn[1]
+]
 stances = {
-    "carried from the mean": np.diff(marks)[:, 0] * MILLISECONDS_A_SAMPLE,
-    "from the data set's events": np.diff(strides.events)[:, 0] * MILLISECONDS_A_SAMPLE,
+    "carried from the mean": (marks[1:, 0] - marks[:-1, 1])[follows] * 1000 / GAIT_RATE,
+    "from the data set's events": np.array(given) * 1000 / GAIT_RATE,
 }
 for name, stance in stances.items():
     low, median, high = np.percentile(stance, [25, 50, 75])
-    print(f"Stance, {name}: median {median:.0f} ms, quartiles {low:.0f} to {high:.0f} ms")
-
-figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
-plot_barycenter(model, X, ax=left).set(ylabel="Gyr_Y", title=f"The mean of {len(X):,} strides")
-for name, time in {"heel strike": heel_strike, "toe-off": toe_off}.items():
-    left.annotate(
-        name, (time, mean[time]), (time + 8, 1.1 * mean.min()), arrowprops={"arrowstyle": "->"}
+    print(
+        f"{len(stance)} stances {name}: median {median:.0f} ms, quartiles {low:.0f} to {high:.0f}"
     )
-right.hist(stances.values(), np.arange(495, 900, 10), histtype="step", label=list(stances))
-right.set(xlabel="stance time (ms)", ylabel="strides", title="Stance time of each stride")
-right.legend()
+
+figure, axes = plt.subplot_mosaic("aaab;ccdd", figsize=(11, 6.5), layout="constrained")
+plot_cycles(finder, walks[-1].signal, sampling_rate=GAIT_RATE, axes=[axes["a"], axes["b"]])
+plot_barycenter(model, X, sampling_rate=GAIT_RATE, ax=axes["c"])
+axes["c"].set(title=f"the mean of {len(X):,} strides", xlim=(0, 1.3 * len(mean) / GAIT_RATE))
+for panel in "abc":
+    axes[panel].set(xlabel="time (s)", ylabel="Gyr_Y (rad/s)")
+for name, mark in {"toe-off": toe_off, "heel strike": heel_strike}.items():
+    place = mark / GAIT_RATE, mean[mark]
+    axes["c"].annotate(name, place, (place[0] + 0.1, mean.min()), arrowprops={"arrowstyle": "->"})
+axes["d"].hist(stances.values(), np.arange(495, 950, 10), histtype="step", label=list(stances))
+axes["d"].set(xlabel="stance time (ms)", ylabel="strides", title="stance time of each stride")
+axes["d"].legend()
 figure.savefig("gait.png")

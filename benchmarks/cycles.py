@@ -1,0 +1,198 @@
+"""CycleFinder at its defaults on raw heartbeats and walks, beside NeuroKit2's R-peak finder."""
+
+import importlib.util
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from common.recordings import ECG_RATE, GAIT_RATE, Record, Walk, read_records, read_walks
+from common.report import Report, parser
+from common.timing import peak_bytes, seconds
+from scipy.signal import resample_poly
+
+from twpavg import TWPBarycenter
+from twpavg.cycles import CycleFinder
+
+Cycles = dict[str, np.ndarray]
+
+CHANNELS = ["Acc_X", "Acc_Y", "Acc_Z", "Gyr_X", "Gyr_Y", "Gyr_Z"]
+GYR_Y = CHANNELS.index("Gyr_Y")
+PEAK_TOLERANCE = 0.15  # seconds, for a finder that gives points
+# A name, the channels, a factor on the values, and one on the sampling rate.
+OTHER_BEATS = [("second lead", [1], 1, 1), ("both leads", [0, 1], 1, 1)]
+OTHER_WALKS = [(name, [CHANNELS.index(name)], 1, 1) for name in ("Acc_X", "Gyr_Z")]
+OTHER_WALKS += [("all six channels", list(range(6)), 1, 1)]
+CHANGES = [("upside down", -1, 1), ("at half the rate", 1, 0.5), ("at four times the rate", 1, 4)]
+
+
+def find(x: np.ndarray, rate: float = 1) -> Cycles:
+    """Find the cycles at a multiple of the sampling rate, and give them on the original clock."""
+    x = resample_poly(x, int(2 * rate), 2, axis=0, padtype="line")
+    try:
+        cycles = CycleFinder().fit(x).find(x)
+    except ValueError:  # no period: every cycle counts as missed
+        return {"start": np.empty(0), "stop": np.empty(0)}
+    return {name: cycles[name] / rate for name in ("start", "stop")}
+
+
+def events_in(cycles: Cycles, events: np.ndarray) -> np.ndarray:
+    """Count the events in each cycle."""
+    return np.searchsorted(events, cycles["stop"]) - np.searchsorted(events, cycles["start"])
+
+
+def f_score(cycles: Cycles, events: np.ndarray) -> float:
+    """Score cycles, of which one is right if it holds exactly one event."""
+    return 2 * np.sum(events_in(cycles, events) == 1) / (len(cycles["start"]) + len(events))
+
+
+def neurokit_score(record: Record) -> float:
+    """Score NeuroKit2's default cleaning and peaks. It is told the rate, and that this is ECG."""
+    import neurokit2
+
+    clean = neurokit2.ecg_clean(record.signal[:, 0], ECG_RATE)
+    peaks = neurokit2.ecg_findpeaks(clean, ECG_RATE)["ECG_R_Peaks"]
+    apart = np.abs(peaks[:, None] - record.beats)
+    hit = np.unique(apart.argmin(axis=1)[apart.min(axis=1) <= PEAK_TOLERANCE * ECG_RATE])
+    return 2 * len(hit) / (len(peaks) + len(record.beats))
+
+
+def beats_row(name: str, records: list[Record], scores: list[float]) -> list:
+    """Sum up each record's F-score."""
+    low = [f"{r.name} ({f:.2f})" for r, f in zip(records, scores, strict=True) if f < 0.95]
+    return [name, len(records), f"{np.mean(scores):.4f}", ", ".join(low) or "none"]
+
+
+def straight(walk: Walk) -> np.ndarray:
+    """Tell which steps are clear of the turn, and neither the first nor the last."""
+    chosen = (walk.steps[:, 1] < walk.turn[0]) | (walk.steps[:, 0] > walk.turn[1])
+    chosen[[0, -1]] = False
+    return chosen
+
+
+def walks_row(name: str, walks: list[Walk], found: Iterable[Cycles]) -> list:
+    """Give the shares of straight strides that have a right cycle, and of cycles that are right."""
+    counts = np.zeros(4)
+    for walk, cycles in zip(walks, found, strict=True):
+        strikes = walk.steps[:, 1]
+        right = events_in(cycles, strikes) == 1
+        wanted = strikes[straight(walk)]
+        counts += events_in(cycles, wanted)[right].sum(), len(wanted), right.sum(), len(right)
+    return [name, len(walks), counts[0] / counts[1], counts[2] / max(counts[3], 1)]
+
+
+def on_the_mean(x: np.ndarray, cycles: Cycles, events: np.ndarray) -> tuple[float, float, float]:
+    """Give the time between two events on the robust mean, by their marks, and the mean's length.
+
+    The mean is made with no marks. They only say where on it the events lie, as a reader would.
+    """
+    starts, stops = cycles["start"].astype(int), cycles["stop"].astype(int)
+    X = [x[start:stop] for start, stop in zip(starts, stops, strict=True)]
+    model = TWPBarycenter(method="robust").fit(X)
+    rows = np.searchsorted(starts, events[:, 0], side="right") - 1
+    inside = (rows >= 0) & (events[:, 1] < stops[rows])
+    if inside.sum() < len(events) / 2:
+        return np.nan, np.nan, np.nan
+    rows, events = rows[inside], events[inside]
+    warps = model.warping_functions([X[row] for row in rows])
+    grid = np.arange(warps.shape[1])
+    places = [
+        np.interp(e, w, grid) for e, w in zip(events - starts[rows, None], warps, strict=True)
+    ]
+    return np.diff(np.mean(places, axis=0))[0], np.diff(events).mean(), len(grid)
+
+
+def duration_row(name: str, pairs: np.ndarray, rate: float) -> list:
+    """Compare durations on the means with those of the marks, in milliseconds."""
+    ours, marks = 1000 / rate * pairs[~np.isnan(pairs[:, 0])].T
+    errors = np.abs(ours - marks)
+    count = f"{len(ours)} of {len(pairs)}"
+    return [name, count, ours.mean(), marks.mean(), np.median(errors), errors.max()]
+
+
+def beat_duration(record: Record) -> tuple[float, float]:
+    """Time QRS onset to T peak, on the mean of the stretch in which the waves were marked."""
+    x, waves = record.signal[:, 0], record.waves
+    cycles = CycleFinder().fit(x).find(x)
+    near = (cycles["stop"] > waves.min()) & (cycles["start"] <= waves.max())
+    if near.sum() < 2:
+        return np.nan, np.nan
+    return on_the_mean(x, {k: column[near] for k, column in cycles.items()}, waves[:, [1, 3]])[:2]
+
+
+def stance_duration(walk: Walk, cycles: Cycles) -> tuple[float, float]:
+    """Time the stance: a cycle starts with the foot flat, so it is all but the swing."""
+    chosen = straight(walk)
+    cycles = {k: c[events_in(cycles, walk.steps[chosen, 1]) > 0] for k, c in cycles.items()}
+    if len(cycles["start"]) < 2:
+        return np.nan, np.nan
+    swing, _, length = on_the_mean(walk.signal[:, GYR_Y], cycles, walk.steps[chosen])
+    stances = (walk.steps[1:, 0] - walk.steps[:-1, 1])[chosen[1:] & chosen[:-1]]
+    walking = stances < 1.5 * np.median(stances)  # a longer one is a halt, and lies in no cycle
+    return length - swing, stances[walking].mean()
+
+
+def accuracy(report: Report, folder: Path, every: int, others: int) -> None:
+    """Score every so many recordings; the other channels and rates, on every so many of those."""
+    walks = read_walks(folder, CHANNELS)[::every]
+    found = [find(walk.signal[:, GYR_Y]) for walk in walks]
+    rows, some = [walks_row("Gyr_Y", walks, found)], walks[::others]
+    changed = [(f"Gyr_Y, {name}", [GYR_Y], *change) for name, *change in CHANGES]
+    for name, channels, sign, rate in OTHER_WALKS + changed:
+        rows.append(walks_row(name, some, (find(sign * w.signal[:, channels], rate) for w in some)))
+    report.table("Strides", ["", "walks", "straight strides found", "cycles that are right"], rows)
+    stances = np.array([stance_duration(*pair) for pair in zip(walks, found, strict=True)])
+
+    records = list(read_records(folder))
+    labelled = [record for record in records if len(record.beats)][::every]
+    scores = [f_score(find(r.signal[:, 0]), r.beats) for r in labelled]
+    rows, some = [beats_row("first lead", labelled, scores)], labelled[::others]
+    if importlib.util.find_spec("neurokit2"):
+        rows.append(beats_row("NeuroKit2", labelled, list(map(neurokit_score, labelled))))
+    changed = [(f"first lead, {name}", [0], *change) for name, *change in CHANGES]
+    for name, leads, sign, rate in OTHER_BEATS + changed:
+        scores = [f_score(find(sign * r.signal[:, leads], rate), r.beats) for r in some]
+        rows.append(beats_row(name, some, scores))
+    report.table("Heartbeats", ["", "records", "mean F-score", "under 0.95"], rows)
+
+    beats = np.array([beat_duration(r) for r in records[::every] if len(r.waves) >= 20])
+    report.table(
+        "From recording to robust mean (ms)",
+        ["", "recordings", "on the mean", "by the marks", "median difference", "largest"],
+        [
+            duration_row("QRS onset to T peak", beats, ECG_RATE),
+            duration_row("stance", stances, GAIT_RATE),
+        ],
+    )
+
+
+def speed(report: Report, folder: Path, hours: float) -> None:
+    """Time one record, repeated to a tenth of these hours and then to all of them."""
+    record = next(read_records(folder)).signal[:, 0]
+
+    def work(x: np.ndarray) -> Cycles:
+        return CycleFinder().fit(x).find(x)
+
+    rows = []
+    for length in (hours / 10, hours):
+        call = partial(work, np.resize(record, int(length * 3600 * ECG_RATE)))
+        rows.append([f"{length:g}", seconds(call), peak_bytes(call) / 1e6])
+    header = ["hours at 250 Hz", "seconds to fit and find", "MB beyond the input"]
+    report.table("Long recordings, on one thread", header, rows)
+    report.text(f"Ten times the length takes {rows[1][1] / rows[0][1]:.1f} times as long.")
+
+
+def main() -> None:
+    """Run the benchmark."""
+    options = parser(__doc__, data="required")
+    options.add_argument("--only", choices=["accuracy", "speed"], help="run one part")
+    args = options.parse_args()
+    report = Report(args.out, "cycles")
+    if args.only != "speed":
+        accuracy(report, args.data, every=20 if args.quick else 1, others=4)
+    if args.only != "accuracy":
+        speed(report, args.data, hours=1 if args.quick else 24)
+
+
+if __name__ == "__main__":
+    main()
