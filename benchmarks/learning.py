@@ -19,19 +19,20 @@ from twpavg import TWPKMeans, TWPNearestCentroid
 SETS = tuple(name for name in UCR_SETS if name not in TRAINING_SPLIT_ONLY)
 TIMED_SETS = ("Beef", "ECG200", "FaceFour", "GunPoint", "Lightning7", "SyntheticControl", "Trace")
 
-DBA = {"method": "dba", "metric_params": {"local_cost": "sqeuclidean"}}
+N_RUNS = 3
+"""Of each of our clusterers: as the restarts of one fit, or as fits whose figures are averaged."""
+
 CLASSIFIERS = {
     "contour": TWPNearestCentroid("contour"),
     "contour, discriminate=0": TWPNearestCentroid("contour", discriminate=0),
     "default": TWPNearestCentroid(),
-    "DBA": TWPNearestCentroid(**DBA),
+    "DBA": TWPNearestCentroid(method="dba", metric_params={"local_cost": "sqeuclidean"}),
     "euclidean": TWPNearestCentroid("euclidean"),
 }
 CLUSTERERS = {
+    "contour, n_init=3, refine=3": TWPKMeans(metric="contour", n_init=3, refine=3),
     "contour": TWPKMeans(metric="contour"),
     "default": TWPKMeans(),
-    "DBA": TWPKMeans(**DBA),
-    "euclidean": TWPKMeans(metric="euclidean"),
 }
 
 Splits = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
@@ -49,14 +50,14 @@ def classify(splits: Splits) -> list[tuple[float, float]]:
 
 
 def cluster(
-    splits: Splits, n_seeds: int, rivals: tuple[str, ...], run_rival: Callable
+    splits: Splits, rivals: tuple[str, ...], run_rival: Callable
 ) -> list[tuple[float, float]]:
     """Give each clusterer's adjusted Rand index and the processor time of its fit."""
     X, y, X_test, y_test = splits
     n_clusters, figures = len(set(y)), []
     for model in CLUSTERERS.values():
         runs = []
-        for seed in range(n_seeds):
+        for seed in range(N_RUNS // model.n_init):
             start = time.process_time()
             fitted = clone(model).set_params(n_clusters=n_clusters, random_state=seed).fit(X)
             seconds = time.process_time() - start
@@ -83,16 +84,18 @@ def main() -> None:
     """Run the benchmark."""
     options = parser(__doc__, data="required")
     options.add_argument("--cache", type=Path, help="a folder that keeps the rivals' runs")
-    options.add_argument("--timed", action="store_true", help="only time k-means, on seven sets")
+    options.add_argument("--timed", action="store_true", help="k-means alone, on seven small sets")
     args = options.parse_args()
     names = QUICK_SETS if args.quick else TIMED_SETS if args.timed else SETS
     sets = {
         name: (*ucr_split(args.data, name, "TRAIN"), *ucr_split(args.data, name, "TEST"))
         for name in names
     }
-    rivals = clusterers.RIVALS[:1] if args.quick else clusterers.RIVALS  # the others need aeon
+    # tslearn is too slow for the large sets, and a quick run does without aeon.
+    tslearn, aeon = clusterers.RIVALS[:1], clusterers.RIVALS[1:]
+    rivals = tslearn if args.quick else tslearn + aeon if args.timed else aeon
     run_rival = Memory(None if args.timed else args.cache, verbose=0).cache(clusterers.cluster)
-    report, n_seeds = Report(args.out, "learning"), 1 if args.quick else 3
+    report = Report(args.out, "learning-timed" if args.timed else "learning")
 
     with threadpool_limits(1):
         if not args.timed:
@@ -112,15 +115,14 @@ def main() -> None:
                 ),
             )
         figures = np.array(
-            [cluster(s, n_seeds, rivals, run_rival) for s in tqdm(sets.values(), "Clustering")]
+            [cluster(s, rivals, run_rival) for s in tqdm(sets.values(), "Clustering")]
         )
     methods, seconds = [*CLUSTERERS, *rivals], figures[..., 1].sum(axis=0)
-    if not args.timed:
-        by_set(report, "Adjusted Rand index", [*sets], methods, figures[..., 0])
+    by_set(report, "Adjusted Rand index", [*sets], methods, figures[..., 0])
     report.table(
         "Processor time of k-means, over all the sets",
         ["", "seconds", "times as long as contour"],
-        zip(methods, seconds, seconds / seconds[0], strict=True),
+        zip(methods, seconds, seconds / seconds[methods.index("contour")], strict=True),
     )
 
 

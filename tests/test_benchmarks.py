@@ -72,6 +72,7 @@ def test_missing_or_malformed_walks_are_named(rng, tmp_path):
     ("name", "row"),
     [
         ("ucr", r"\| default \| 0\.\d+ \|"),  # a Phase ratio below 1
+        ("weak_dba", r"\| geometric mean (\| \d\S* ){2}\|"),
         ("learning", r"\| mean \| 1\.00 \|"),  # the two classes, found
         ("gait", r"\| default (\| \S+ ){3}\| 0\.\d+ \|"),  # an event error below 1 sample
     ],
