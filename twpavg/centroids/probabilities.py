@@ -25,7 +25,7 @@ MOST_IN_A_CLASS = 100
 USUAL_SHARPNESS = 8.0
 """For when no series can be held out."""
 
-_SHARPNESS_RANGE = (0.01, 1000.0)
+_SHARPEST = 1000.0
 
 
 def margins(distances: Floats) -> Floats:
@@ -65,11 +65,13 @@ def calibrated_sharpness(
     def excess(log_sharpness: float) -> float:
         return probabilities(distances, np.exp(log_sharpness)).max(axis=1).mean() - accuracy
 
-    low, high = np.log(_SHARPNESS_RANGE)
+    # Nor can a few prove that distances say nothing: leaving a series out moves its centroid away.
+    limits = USUAL_SHARPNESS * 10 / (10 + len(truth)), _SHARPEST
+    low, high = np.log(limits)
     if excess(high) - excess(low) < 1e-9:  # every series is at 0 from a centroid, or tied
         return USUAL_SHARPNESS
     if excess(low) >= 0 or excess(high) <= 0:
-        return _SHARPNESS_RANGE[int(excess(low) < 0)]
+        return limits[int(excess(low) < 0)]
     return float(np.exp(brentq(excess, low, high)))
 
 
