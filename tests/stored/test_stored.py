@@ -7,15 +7,24 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
-from tests.stored.write import DOWN, EARLY, LATE, PAIR, STIFF
+from tests.stored.write import BOTH, DOWN, EARLY, LATE, PAIR, PEAKS, RAW, RECORDING, SIDES, STIFF
 from twpavg._estimators.migration import FORMAT_VERSION
 
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=sorted(path.name for path in HERE.glob("format?.pickle")))
+def opened(version):
+    return pickle.loads((HERE / f"format{version}.pickle").read_bytes())
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def stored(request):
-    return pickle.loads((HERE / request.param).read_bytes())
+    return opened(request.param)
+
+
+@pytest.fixture(params=range(2, FORMAT_VERSION + 1))
+def since_2(request):
+    return opened(request.param)
 
 
 @pytest.fixture
@@ -50,7 +59,10 @@ def test_barycenters(stored, name):
     assert_array_equal(model.warping_functions(PAIR)[:, 2], [1, 3])
     assert (model.n_iter_, model.n_features_in_, model.n_channels_in_) == (1, 5, 1)
     assert model.method_ == ("greedy" if name == "greedy" else "tree")
+    assert not model.outliers_.any()
+    assert model.metric_params_ == (model.metric_params or {})
     if name != "stream":
+        assert model.outliers_.shape == (2,)
         assert (model.phase_std_[2], model.amplitude_std_[2, 0]) == (1, 1)
     # The two stored series weigh as much as these two.
     model.partial_fit([[0, 0, 7, 0, 0]] * 2)
@@ -82,3 +94,25 @@ def test_centroids(stored):
     model = stored["centroids"]
     assert model.predict([EARLY, DOWN]).tolist() == ["up", "down"]
     assert model.transform([[0, 0, 0, 0, 0]]).tolist() == [[2, 5]]
+
+
+def test_robust_mean(since_2):
+    model = since_2["robust"]
+    assert_allclose(model.barycenter_.ravel(), 2 + 3 * PEAKS[2], atol=0.01)
+    assert model.outliers_.tolist() == [False] * 5 + [True]
+    assert_allclose(model.warping_functions(RAW)[:, 30], [26, 28, 30, 32, 34], atol=0.01)
+    assert (model.outlier_scores(BOTH) > 3.5).tolist() == [False] * 5 + [True] * 5
+
+
+def test_learners_on_contours(since_2):
+    assert since_2["contour_kmeans"].predict(BOTH * 7 - 3).tolist() == [0] * 5 + [1] * 5
+    classifier = since_2["contour_centroids"]
+    assert classifier.predict(BOTH * 7 - 3).tolist() == SIDES
+    assert (classifier.predict_proba(RAW)[:, 1] > 0.5).all()
+    assert_allclose(classifier.centroids_[1].ravel(), 2 + 3 * PEAKS[2], atol=0.01)
+
+
+def test_cycle_finder(since_2):
+    cycles = since_2["cycles"].cut(RECORDING * 2 + 1)
+    assert since_2["cycles"].period_ == pytest.approx(60, abs=1)
+    assert [cycle.max() for cycle in cycles] == [3] * 8

@@ -7,8 +7,10 @@ import pickle
 from pathlib import Path
 
 import dask.array as da
+import numpy as np
 
 from twpavg import (
+    ContourDistance,
     DTWDistance,
     GeneralizedTAM,
     PhaseDistance,
@@ -20,10 +22,16 @@ from twpavg import (
 )
 from twpavg._estimators.migration import FORMAT_VERSION
 from twpavg.baselines import DBABarycenter, NLAAFBarycenter, PSABarycenter
+from twpavg.cycles import CycleFinder
 
 EARLY, LATE, DOWN = [0, 4, 0, 0, 0], [0, 0, 0, 6, 0], [0, 0, -2, 0, 0]
 PAIR = [EARLY, LATE]
 STIFF = StepPattern([[(1, 1, 1)], [(1, 0, 2)], [(0, 1, 2)]])
+# Peaks at 26 to 34, of growing level and gain, and the same upside down.
+PEAKS = np.exp(-0.5 * ((np.arange(60) - np.arange(26, 35, 2)[:, None]) / 3) ** 2)
+RAW = PEAKS * np.arange(1, 6)[:, None] + np.arange(5)[:, None]
+BOTH, SIDES = np.vstack([RAW, -RAW]), ["up"] * 5 + ["down"] * 5
+RECORDING = np.tile(PEAKS[2], 8)
 
 
 def main():
@@ -38,6 +46,12 @@ def main():
         "kmeans_phase": TWPKMeans(2, metric=PhaseDistance(), init=PAIR).fit(PAIR),
         "kmeans_tam": TWPKMeans(2, metric=GeneralizedTAM(), init=PAIR).fit(PAIR),
         "centroids": TWPNearestCentroid(DTWDistance()).fit([*PAIR, DOWN], ["up", "up", "down"]),
+        "robust": TWPBarycenter("robust").fit([*RAW, np.sin(np.arange(60))]),
+        "contour_kmeans": TWPKMeans(2, metric="contour", init=BOTH[[2, 7]]).fit(BOTH),
+        "contour_centroids": TWPNearestCentroid(ContourDistance(precision="single")).fit(
+            BOTH, SIDES
+        ),
+        "cycles": CycleFinder().fit(RECORDING),
     }
     with (Path(__file__).parent / f"format{FORMAT_VERSION}.pickle").open("xb") as file:
         pickle.dump(models, file, protocol=4)
