@@ -107,6 +107,10 @@ def test_pipeline():
     names = run_example("pipeline")
     test = names["X_test"], names["y_test"]
     assert names["search"].score(*test) > names["plain"].score(*test)
+    # Trace's classes differ in shape, and the times of their features are random.
+    aligned, phase, _ = names["search"].cv_results_["mean_test_score"]
+    assert aligned > phase
+    assert names["search"].best_params_["twpbarycenter__output"] != "phase"
 
 
 def test_clustering():
