@@ -1,5 +1,6 @@
 """Signs that a column or an index holds times."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -34,11 +35,15 @@ def are_uneven_times(index: Any, floats_are_times: bool) -> bool:
     times = times[np.isfinite(times)]
     if len(times) < 3 or rise_evenly(times):
         return False
-    # Months, working days and local midnights are even in their own way.
-    calendar_step = index.dtype.kind not in "iuf" and (
-        index.to_timestamp() if is_pandas(index, "PeriodIndex") else index
-    )
-    return not (getattr(calendar_step, "inferred_freq", None) and times[0] < times[1])
+    return not (times[0] < times[1] and follows_the_calendar(index))
+
+
+def follows_the_calendar(index: Any) -> bool:
+    """Tell whether dates are even in their own way, as months, working days or midnights are."""
+    dates = index.to_timestamp() if is_pandas(index, "PeriodIndex") else index
+    with warnings.catch_warnings():  # pandas warns that the type will change, but any will do
+        warnings.filterwarnings("ignore", ".*inferred_freq")
+        return getattr(dates, "inferred_freq", None) is not None
 
 
 def rise_evenly(times: NDArray[Any]) -> bool:
