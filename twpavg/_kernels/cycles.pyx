@@ -105,9 +105,9 @@ def positions(
             # Totals are kept relative to that of rest, so they stay small. Position -1 is the
             # boundary, which is reached from rest or from the end of a cycle.
             follows_cycle[t] = before[length - 1] < 0
-            before[-1] = before[length - 1] if follows_cycle[t] else 0
+            before[REST] = before[length - 1] if follows_cycle[t] else 0
             local_costs(&features[t, 0], template, &own_costs[0], sample_credit, &costs[0])
-            advance(before, &costs[0], length, step_cost, before[-1], after, &steps[t, 0])
+            advance(before, &costs[0], length, step_cost, before[REST], after, &steps[t, 0])
             before, after = after, before
             pulse.beat(length)
 
