@@ -1,5 +1,7 @@
 """Both kernels, on every instruction set, give the reference's very bits."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -77,6 +79,26 @@ def test_checkpoints_leave_the_path_as_it_is(rng, monkeypatch, ties, pattern, li
     again = dtw_path(x, y, step_pattern=pattern, **limit)
     assert_array_equal(again[0], path)
     assert again[1] == distance
+
+
+@pytest.mark.parametrize("pattern", ["symmetric1", "typeIIa"])
+def test_checkpoints_keep_few_of_the_directions(rng, monkeypatch, pattern):
+    x, y = walks(rng, [6000, 6000])
+    monkeypatch.setattr(plan, "DIRECTIONS_BUDGET", 0)
+    tracemalloc.start()
+    dtw_path(x, y, step_pattern=pattern)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < len(x) * len(y) / 4  # all of them take two bits a cell
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+@pytest.mark.parametrize("shape", [(3, 2), (9, 1), (11, 3), (19, 5)])
+def test_the_scale_is_set_by_the_largest_value_wherever_it_is(precision, shape):
+    tiny = 2.0**-600  # its square would vanish
+    X = tiny * np.eye(np.prod(shape)).reshape(-1, *shape)
+    metric = DTWDistance(local_cost="sqeuclidean", precision=precision)
+    assert_array_equal(metric.pairwise(X, np.zeros((1, *shape))), tiny)
 
 
 def test_checkpoints_in_a_batch(rng, monkeypatch):

@@ -25,6 +25,7 @@ cdef class Aligner:
     cdef Path path(self, int lane) noexcept nogil
     cdef void restart(self, Problem* problem, bint try_single) noexcept nogil
     cdef int solve(self, Solver solver, bint single, int n_pairs, bint want_path) except -1 nogil
+    cdef double reach(self, Series x, Series y, const double* origin) noexcept nogil
     cdef int set_band(self, int lane) except -1 nogil
     cdef int itakura(self, int lane, intp n, intp m, intp* first, intp* last) except -1 nogil
     cdef int refuse(self, int lane) except -1 nogil

@@ -3,8 +3,9 @@
 from libc.math cimport INFINITY
 
 from . cimport bands
-from .scaling cimport reach_from, scaled_by, single_scaling, unscaled_distance
-from .series cimport compare, magnitude, safe_scale
+from .scaling cimport scaled_by, single_scaling, unscaled_distance
+from .series cimport as_series, compare, safe_scale
+from .simd cimport twp_source
 from .solver cimport step_back
 from .workspace cimport release, reserve
 
@@ -20,6 +21,11 @@ cdef Solver new_solver(Pulse pulse, bint squared, bint single, intp budget, tabl
     if table is None:
         return WavefrontSolver(pulse, squared, single, budget)
     return PatternSolver(pulse, squared, single, budget, table)
+
+
+cdef inline Series flat(Series series) noexcept nogil:
+    """View all of a series' values as one channel."""
+    return as_series(series.values, series.length * series.channels, 1)
 
 
 cdef class Aligner:
@@ -79,18 +85,25 @@ cdef class Aligner:
     cdef void restart(self, Problem* problem, bint try_single) noexcept nogil:
         """Choose a problem's precision and scale, and clear its results."""
         cdef Series x = problem.x, y = problem.y
+        cdef double zero = 0
         if try_single:
             problem.scaling = single_scaling(
-                max(reach_from(x, x.values), reach_from(y, x.values)), max(x.length, y.length),
-                x.channels, self.penalty, self.solver.squared,
+                self.reach(x, y, x.values), max(x.length, y.length), x.channels, self.penalty,
+                self.solver.squared,
             )
         if not (try_single and problem.scaling.single):
             problem.scaling = scaled_by(
-                safe_scale(max(magnitude(x), magnitude(y))), self.penalty, self.solver.squared
+                safe_scale(self.reach(flat(x), flat(y), &zero)), self.penalty, self.solver.squared
             )
         problem.cost = INFINITY
         problem.point = problem.end
         step_back(problem, x.length - 1, y.length - 1)
+
+    cdef double reach(self, Series x, Series y, const double* origin) noexcept nogil:
+        """Find the largest distance of a pair's values from the origin of their channel."""
+        cdef twp_source a = twp_source(x.values, x.length, x.channels, origin, 1)
+        cdef twp_source b = twp_source(y.values, y.length, y.channels, origin, 1)
+        return max(self.solver.isa.reach(&a), self.solver.isa.reach(&b))
 
     cdef int set_band(self, int lane) except -1 nogil:
         cdef Problem* problem = &self.problems[lane]

@@ -65,7 +65,7 @@ const twp_isa *twp_supported_isa(int rank, int single)
     __builtin_cpu_init();
     if (__builtin_cpu_supports("avx512dq") && rank-- == 0)
         return single ? &isa_avx512_float : &isa_avx512_double;
-    if (__builtin_cpu_supports("avx2") && rank-- == 0)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && rank-- == 0)
         return single ? &isa_avx2_float : &isa_avx2_double;
 #endif
     return rank ? NULL : single ? &isa_baseline_float : &isa_baseline_double;

@@ -78,10 +78,12 @@ typedef struct {
     const char *name;
     int size; /* of a number, in bytes */
     int lanes;
-    /* In a step's bytes, bit r * 2 * lanes + k * lane_stride says "from the diagonal", and the
-     * bit plane_stride after it says "else from above". */
+    /* In a step's bytes, bit r * 2 * lanes + k * lane_stride says "from a side, not from the
+     * diagonal", and the bit plane_stride after it says "from the left, not from above". */
     int lane_stride, plane_stride;
 
+    /* Give the largest distance of a value from its origin, unscaled. */
+    double (*reach)(const twp_source *);
     void (*fill)(void *out, ptrdiff_t count, double value);
     /* Write a diagonal's x, or its y if `reversed`, and zeros up to the stride. */
     void (*spread)(void *out, const twp_source *, ptrdiff_t stride, int reversed);

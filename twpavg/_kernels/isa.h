@@ -12,6 +12,7 @@
 
 static const twp_isa NAMED(isa) = {
     QUOTE(ISA_NAME), sizeof(REAL), LANES, LANE_STRIDE, PLANE_STRIDE,
+    JOIN(reach, ISA_NAME, double),
     NAMED(fill), NAMED(spread), NAMED(interleave), NAMED(stack), NAMED(skew),
     NAMED(sweep_strip), NAMED(sweep_diagonal),
 };

@@ -1,4 +1,4 @@
-/* Copying series into the orders in which the sweeps read them. */
+/* Measuring series, and copying them into the orders in which the sweeps read them. */
 
 INLINE TARGET REAL NAMED(number)(double value, double origin, double scale)
 {
@@ -11,6 +11,35 @@ INLINE TARGET REAL NAMED(number)(double value, double origin, double scale)
     return value * scale;
 #endif
 }
+
+#ifndef SINGLE
+static TARGET double NAMED(reach)(const twp_source *source)
+{
+    const twp_source s = *source;
+    double numbers[LANES], reach = 0;
+    if (s.length < LANES) {
+        for (ptrdiff_t at = 0; at < s.length * s.channels; at++)
+            reach = fmax(reach, fabs(s.values[at] - s.origin[at % s.channels]));
+        return reach;
+    }
+    /* The channels fall in the same lanes after every LANES samples. */
+    VEC most = SPLAT(0), other = most; /* two in turn, so that neither waits */
+    for (ptrdiff_t first = 0, c = 0; first < s.channels * LANES; first += LANES) {
+        EACH_LANE(k) numbers[k] = s.origin[c], c = c + 1 < s.channels ? c + 1 : 0;
+        const VEC origin = LOAD(numbers);
+        const ptrdiff_t last = first + (s.length - LANES) * s.channels;
+        for (ptrdiff_t at = first; at < last; at += s.channels * LANES) {
+            const VEC gap = ABS(LOAD(s.values + at) - origin), next = MAX(other, gap);
+            other = most, most = next;
+        }
+        const VEC gap = ABS(LOAD(s.values + last) - origin);
+        most = MAX(most, gap);
+    }
+    STORE(numbers, MAX(most, other));
+    EACH_LANE(k) reach = numbers[k] > reach ? numbers[k] : reach;
+    return reach;
+}
+#endif
 
 static TARGET void NAMED(fill)(void *out, ptrdiff_t count, double value)
 {

@@ -1,8 +1,8 @@
 # How a pair's values and penalty are scaled, and when single precision is good enough for it.
 
-from libc.math cimport fabs, frexp, ldexp, rint, sqrt
+from libc.math cimport frexp, ldexp, rint, sqrt
 
-from .series cimport Series, intp
+from .series cimport intp
 
 
 cdef enum:
@@ -28,24 +28,6 @@ cdef inline Scaling scaled_by(double factor, double penalty, bint squared) noexc
     if penalty > 0:
         penalty = min(penalty * factor * (factor if squared else 1), heaviest_penalty())
     return Scaling(False, factor, penalty, 0)
-
-
-cdef inline double reach_from(Series series, const double* origin) noexcept nogil:
-    """Find the largest distance of a value from the origin of its channel."""
-    cdef intp channel, k, step = series.channels, size = series.length * step
-    cdef double a = 0, b = 0, c = 0, d = 0
-    for channel in range(step):
-        k = channel
-        while k + 3 * step < size:
-            a = max(a, fabs(series.values[k] - origin[channel]))
-            b = max(b, fabs(series.values[k + step] - origin[channel]))
-            c = max(c, fabs(series.values[k + 2 * step] - origin[channel]))
-            d = max(d, fabs(series.values[k + 3 * step] - origin[channel]))
-            k += 4 * step
-        while k < size:
-            a = max(a, fabs(series.values[k] - origin[channel]))
-            k += step
-    return max(a, b, c, d)
 
 
 cdef inline Scaling single_scaling(

@@ -57,6 +57,7 @@ cdef extern from "dispatch.h" nogil:
         int lanes
         int lane_stride
         int plane_stride
+        double (*reach)(const twp_source*) noexcept nogil
         void (*fill)(void*, ptrdiff_t, double) noexcept nogil
         void (*spread)(void*, const twp_source*, ptrdiff_t, int) noexcept nogil
         void (*interleave)(void*, const twp_source*, ptrdiff_t, double) noexcept nogil

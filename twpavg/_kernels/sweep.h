@@ -34,9 +34,9 @@ INLINE TARGET VEC NAMED(cost)(const loop_kind kind, const NAMED(loop) *loop, ptr
         if (loop->rooted) return SQRT(loop->ready->first[t - loop->start]);
         return loop->ready->first[t - loop->start];
     }
-    if (kind.costs == ABSOLUTE_GAP) return ABS(loop->rows[r] - LOAD(loop->y + (t - r) * LANES));
+    if (kind.costs == ABSOLUTE_GAP) return ABS(GAP(loop->rows[r], LOAD(loop->y + (t - r) * LANES)));
     if (kind.costs == SQUARED_GAP) {
-        const VEC gap = loop->rows[r] - LOAD(loop->y + (t - r) * LANES);
+        const VEC gap = GAP(loop->rows[r], LOAD(loop->y + (t - r) * LANES));
         return gap * gap;
     }
     const int pitch = kind.costs * LANES;
@@ -66,15 +66,15 @@ INLINE TARGET void NAMED(step)(const loop_kind kind, NAMED(loop) *loop, ptrdiff_
         if (kind.penalised) side = side + loop->penalty;
         if (kind.recorded) {
 #if LANES == 16 /* masks go straight to memory, and so take no turn in the vector units */
-            ((volatile uint16_t *)loop->bits)[2 * r] = AT_MOST(diagonal, side);
-            ((volatile uint16_t *)loop->bits)[2 * r + 1] = AT_MOST(above, left);
+            ((volatile uint16_t *)loop->bits)[2 * r] = OVER(diagonal, side);
+            ((volatile uint16_t *)loop->bits)[2 * r + 1] = OVER(above, left);
 #elif LANES == 8
-            loop->bits[2 * r] = (uint8_t)AT_MOST(diagonal, side);
-            loop->bits[2 * r + 1] = (uint8_t)AT_MOST(above, left);
+            loop->bits[2 * r] = (uint8_t)OVER(diagonal, side);
+            loop->bits[2 * r + 1] = (uint8_t)OVER(above, left);
 #elif LANES == 4
-            loop->bits[r] = (uint8_t)BOTH_AT_MOST(diagonal, side, above, left);
+            loop->bits[r] = (uint8_t)BOTH_OVER(diagonal, side, above, left);
 #else
-            narrow |= (unsigned)BOTH_AT_MOST(diagonal, side, above, left) << 2 * LANES * r;
+            narrow |= (unsigned)BOTH_OVER(diagonal, side, above, left) << 2 * LANES * r;
 #endif
         }
         if (kind.tagged) {

@@ -2,9 +2,9 @@
  *
  *   MIN(a, b)                 b where a is NaN
  *   LESS(a, b)                a bit a lane
- *   AT_MOST(a, b)             a bit a lane, for 8 lanes or more
- *   BOTH_AT_MOST(a, b, c, d)  for fewer: a <= b and c <= d, placed as twp_isa says. The second
- *                             is undefined where c and d are both infinite
+ *   OVER(a, b)                a > b, a bit a lane, for 8 lanes or more; neither is below 0 or NaN
+ *   BOTH_OVER(a, b, c, d)     for fewer lanes: a > b and c > d, placed as twp_isa says
+ *   GAP(a, b)                 a - b
  *   PICK(a, b, c, d)          c where a <= b, and else d
  *   CARRY(v)                  v, in whichever order of lanes suits the next two
  *   SHIFT_IN(carry, s)        v with each lane moved up by one, and s in lane 0
@@ -25,8 +25,9 @@
 #undef ABS
 #undef SQRT
 #undef LESS
-#undef AT_MOST
-#undef BOTH_AT_MOST
+#undef OVER
+#undef BOTH_OVER
+#undef GAP
 #undef PICK
 #undef CARRY
 #undef SHIFT_IN
@@ -47,8 +48,8 @@
 #define OP(name) BY_PRECISION(_mm512_##name##_pd, _mm512_##name##_ps)
 #define ABS OP(abs)
 #define LESS(a, b) BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)(a, b, _CMP_LT_OQ)
-#define AT_MOST(a, b) BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)(a, b, _CMP_LE_OQ)
-#define PICK(a, b, c, d) OP(mask_blend)(AT_MOST(a, b), d, c)
+#define OVER(a, b) LESS(b, a)
+#define PICK(a, b, c, d) OP(mask_blend)(OVER(a, b), c, d)
 #define CARRY(v) (v)
 #ifdef SINGLE
 #define SHIFT_IN(v, s) ((VEC)_mm512_alignr_epi32((__m512i)(v), (__m512i)SPLAT(s), 15))
@@ -59,7 +60,7 @@
 #endif
 
 #elif ISA == TWP_AVX2
-#define TARGET __attribute__((target("avx2")))
+#define TARGET __attribute__((target("avx2,fma")))
 #define VEC BY_PRECISION(__m256d, __m256)
 #define LANES BY_PRECISION(4, 8)
 #define OP(name) BY_PRECISION(_mm256_##name##_pd, _mm256_##name##_ps)
@@ -67,14 +68,16 @@
 #define LESS(a, b) OP(movemask)(OP(cmp)(a, b, _CMP_LT_OQ))
 #define PICK(a, b, c, d) OP(blendv)(d, c, OP(cmp)(a, b, _CMP_LE_OQ))
 #define SHIFT_IN(v, s) OP(blend)(v, SPLAT(s), 1)
+/* On recent AMD processors two units take all sums, minima and comparisons, so work is moved off
+ * them. A product with 1 is exact, and numbers from 0 up have the order of their bits. */
+#define GAP(a, b) OP(fnmadd)(b, SPLAT(1), a)
 #ifdef SINGLE
-#define AT_MOST(a, b) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LE_OQ))
+#define OVER(a, b) _mm256_movemask_ps((VEC)_mm256_sub_epi32((__m256i)(b), (__m256i)(a)))
 #define CARRY(v) _mm256_permutevar8x32_ps(v, _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6))
 #else
-/* The sign of a difference comes from the adders, which have less to do on AMD's processors. */
-#define BOTH_AT_MOST(a, b, c, d)                                                        \
-    (0xAA ^ _mm256_movemask_ps(_mm256_blend_ps((__m256)_mm256_cmp_pd(a, b, _CMP_LE_OQ), \
-                                               (__m256)((d) - (c)), 0xAA)))
+#define BOTH_OVER(a, b, c, d)                      \
+    _mm256_movemask_ps((__m256)_mm256_blend_epi32( \
+        (__m256i)(a) > (__m256i)(b), _mm256_sub_epi64((__m256i)(d), (__m256i)(c)), 0xAA))
 #define CARRY(v) _mm256_permute4x64_pd(v, 0x93)
 #endif
 
@@ -87,13 +90,12 @@
 #define LESS(a, b) OP(movemask)(OP(cmplt)(a, b))
 #define PICK(a, b, c, d) OP(or)(OP(and)(OP(cmple)(a, b), c), OP(andnot)(OP(cmple)(a, b), d))
 #ifdef SINGLE
-#define BOTH_AT_MOST(a, b, c, d) \
-    (_mm_movemask_ps(_mm_cmple_ps(a, b)) | _mm_movemask_ps(_mm_cmple_ps(c, d)) << 4)
+#define BOTH_OVER(a, b, c, d) (LESS(b, a) | LESS(d, c) << 4)
 #define CARRY(v) _mm_shuffle_ps(v, v, 0x93)
 #define SHIFT_IN(v, s) _mm_move_ss(v, _mm_set_ss(s))
 #else
-#define BOTH_AT_MOST(a, b, c, d) \
-    _mm_movemask_ps(_mm_shuffle_ps((__m128)_mm_cmple_pd(a, b), (__m128)_mm_cmple_pd(c, d), 0x88))
+#define BOTH_OVER(a, b, c, d) \
+    _mm_movemask_ps(_mm_shuffle_ps((__m128)_mm_cmplt_pd(b, a), (__m128)_mm_cmplt_pd(d, c), 0x88))
 #define CARRY(v) _mm_shuffle_pd(v, v, 1)
 #define SHIFT_IN(v, s) _mm_move_sd(v, _mm_set_sd(s))
 #endif
@@ -115,13 +117,13 @@
 #define SHIFT_IN(v, s) OP(vsetq_lane)(s, v, 0)
 #ifdef SINGLE
 #define LESS(a, b) vaddvq_u32(vcltq_f32(a, b) & (uint32x4_t){1, 2, 4, 8})
-#define BOTH_AT_MOST(a, b, c, d)                             \
-    vaddvq_u32((vcleq_f32(a, b) & (uint32x4_t){1, 2, 4, 8}) \
-               | (vcleq_f32(c, d) & (uint32x4_t){16, 32, 64, 128}))
+#define BOTH_OVER(a, b, c, d)                               \
+    vaddvq_u32((vcgtq_f32(a, b) & (uint32x4_t){1, 2, 4, 8}) \
+               | (vcgtq_f32(c, d) & (uint32x4_t){16, 32, 64, 128}))
 #else
 #define LESS(a, b) vaddvq_u64(vcltq_f64(a, b) & (uint64x2_t){1, 2})
-#define BOTH_AT_MOST(a, b, c, d)                                                    \
-    vaddvq_u32(vuzp1q_u32((uint32x4_t)vcleq_f64(a, b), (uint32x4_t)vcleq_f64(c, d)) \
+#define BOTH_OVER(a, b, c, d)                                                       \
+    vaddvq_u32(vuzp1q_u32((uint32x4_t)vcgtq_f64(a, b), (uint32x4_t)vcgtq_f64(c, d)) \
                & (uint32x4_t){1, 2, 4, 8})
 #endif
 
@@ -137,7 +139,7 @@
 #define ABS BY_PRECISION(fabs, fabsf)
 #define SQRT BY_PRECISION(sqrt, sqrtf)
 #define LESS(a, b) ((a) < (b))
-#define BOTH_AT_MOST(a, b, c, d) (((a) <= (b)) | ((c) <= (d)) << 1)
+#define BOTH_OVER(a, b, c, d) (((a) > (b)) | ((c) > (d)) << 1)
 #define PICK(a, b, c, d) ((a) <= (b) ? (c) : (d))
 #define CARRY(v) (v)
 #define SHIFT_IN(v, s) ((void)(v), (s))
@@ -150,6 +152,10 @@
 #define MIN OP(min)
 #define MAX OP(max)
 #define SQRT OP(sqrt)
+#endif
+
+#if ISA != TWP_AVX2
+#define GAP(a, b) ((a) - (b))
 #endif
 
 #if ISA == TWP_PLAIN

@@ -31,7 +31,7 @@ cdef struct Trail:
     const unsigned char* directions
     const intp* row_bits
     intp column_bits
-    intp from_above  # the mask of that direction, where 1 is the diagonal's
+    intp from_left  # the mask of that direction, where 1 is the mask of either side
     intp top  # the first row that has directions
 
 
@@ -42,8 +42,8 @@ cdef inline bint follow(Trail trail, Problem* problem, intp* bit) noexcept nogil
         return False
     cdef const unsigned char* byte = trail.directions + (bit[0] >> 3)
     cdef uint32_t word = byte[0] | byte[1] << 8 | byte[2] << 16 | <uint32_t>byte[3] << 24
-    cdef intp move = word >> (bit[0] & 7) & (1 | trail.from_above)
-    cdef intp di = -<intp>(move != 0), dj = -<intp>(move != trail.from_above)
+    cdef intp move = word >> (bit[0] & 7) & (1 | trail.from_left)
+    cdef intp di = -<intp>(move != (1 | trail.from_left)), dj = -<intp>(move != 1)
     bit[0] -= (di & (trail.row_bits[i] - trail.row_bits[i - 1])) + (dj & trail.column_bits)
     step_back(problem, i + di, j + dj)
     return True
