@@ -28,6 +28,7 @@ TRUTHS = {
     "the same, four repeats a person": {"repeats": 4},
     "the same, 8 and 22 people": {"sizes": (8, 22)},
     "the same, paired": {"paired": True},
+    "the same, but three times the noise": {"noisier": 3},
     "one peak is 40% higher": {"taller": 0.4},
     "one peak is 1.75 SD later": {"later": 1.75},
 }
@@ -53,6 +54,7 @@ def study(
     paired: bool = False,
     taller: float = 0,
     later: float = 0,
+    noisier: float = 1,
 ) -> list[bool]:
     """Tell whether a study finds a difference in timing, and in amplitude."""
     y = np.repeat([0, 1], sizes).repeat(repeats)
@@ -62,6 +64,8 @@ def study(
         traits += random.normal(0, 0.5, traits.shape)
     traits[:, 0, 0] += later * y
     X = draw(random, shape, traits, taller * y)
+    if noisier > 1:
+        X += y[:, None] * random.normal(0, SHAPES[shape][3] * np.sqrt(noisier**2 - 1), X.shape)
     result = compare_groups(X, y, subjects=subjects, n_resamples=RESAMPLES, random_state=random)
     return [result.timing.pvalue <= 0.05, result.amplitude.pvalue <= 0.05]
 

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from tests.helpers import bump
-from twpavg.stats import compare_groups
+from twpavg import TWPBarycenter
+from twpavg.stats import compare_groups, event_table, mean_bands
 from twpavg.stats._resampling import Resampler, independent_difference, paired_difference
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -209,3 +210,78 @@ def test_labels_of_any_kind(labels):
 def test_bad_designs(rng, params, message):
     with pytest.raises((ValueError, TypeError), match=message):
         compare_groups(study(rng, n=12), **{"y": Y[:12]} | params)
+
+
+def one_second(rng, rates):
+    """Give a peak at about half a second, at each rate."""
+    return [bump(rate * rng.normal(0.5, 0.02), rate + 1, 0.06 * rate) for rate in rates]
+
+
+def test_the_axis_is_the_mean_time_under_mixed_rates(rng):
+    rates = np.tile([50, 50, 200, 200], 4)
+    X = one_second(rng, rates)
+    result = compare_groups(X, Y[:16], sampling_rate=rates, n_resamples=99)
+    bands = mean_bands(TWPBarycenter("robust").fit(X), X, sampling_rate=rates, n_resamples=99)
+    peak = np.mean([x.argmax() / rate for x, rate in zip(X, rates, strict=True)])
+    for times in (result.times, bands.times):
+        assert_allclose(times[[0, result.barycenter.argmax(), -1]], [0, peak, 1], atol=0.01)
+
+
+def test_a_group_at_a_faster_rate_is_read_at_the_slower_one(rng):
+    fast = one_second(rng, [200] * 12)
+    mixed = [x if second else x[::4] for x, second in zip(fast, Y[:12], strict=True)]
+    result = compare_groups(mixed, Y[:12], sampling_rate=np.where(Y[:12], 200, 50))
+    expected = compare_groups([x[::4] for x in fast], Y[:12], sampling_rate=50)
+    assert_allclose(result.timing.low, expected.timing.low, atol=1e-9)
+    assert_allclose(result.amplitude.low, expected.amplitude.low, atol=1e-9)
+
+
+def test_series_that_were_stretched_to_one_length_keep_it(rng):
+    result = compare_groups(one_second(rng, [100] * 12), Y[:12], sampling_rate=100 / (1 + Y[:12]))
+    assert len(result.barycenter) == 101
+    assert result.timing.estimate[-1] == pytest.approx(1)
+
+
+def test_groups_that_differ_only_in_noise_are_seldom_found_to_differ(rng):
+    """Permutations alone find a difference in over half of these."""
+    resampler = Resampler.checked(0.95, 199, rng)
+    pvalues = [
+        independent_difference(
+            5 * rng.normal(size=(8, 60)), rng.normal(size=(22, 60)), np.zeros(60), 0, resampler
+        ).pvalue
+        for _ in range(100)
+    ]
+    assert np.mean(np.less_equal(pvalues, 0.05)) < 0.12
+
+
+def test_groups_that_differ_in_noise_and_in_mean_are_found_to_differ(rng):
+    first, second = 5 * rng.normal(size=(15, 60)), rng.normal(size=(15, 60))
+    second[:, 7] += 12
+    result = independent_difference(first, second, np.zeros(60), 0, Resampler.checked(0.95, 999, 0))
+    assert result.pvalue < 0.01
+    assert np.flatnonzero(np.abs(result.estimate) > result.margin).tolist() == [7]
+
+
+def test_labels_in_an_arrow_table(rng):
+    assert compare_groups(study(rng, n=8), pa.table({"group": Y[:8]})).groups == (0, 1)
+
+
+def test_a_level_given_as_the_confidence_draws_a_warning(rng):
+    with pytest.warns(UserWarning, match="pass confidence=0.95"):
+        compare_groups(study(rng, n=8), Y[:8], confidence=0.05)
+
+
+def test_marks_in_seconds_draw_a_warning(rng):
+    X = study(rng, n=8)
+    result = compare_groups(X, Y[:8], sampling_rate=100)
+    with pytest.warns(UserWarning, match="look like times"):
+        result.event_differences({"peak": 0.2})
+    with pytest.warns(UserWarning, match="look like times"):
+        event_table(TWPBarycenter("robust").fit(X), X, {"both": (0.2, 0.48)}, sampling_rate=100)
+    result.event_differences({"start": 0})
+    result.event_differences({"rise": (0.5, 20)})
+
+
+def test_cycles_that_are_still_nested_by_recording_get_the_fix():
+    with pytest.raises(ValueError, match="one flat list"):
+        compare_groups([[bump(9, 20), bump(9, 21)], [bump(9, 22), bump(9, 20)]], [0, 1])

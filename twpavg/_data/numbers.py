@@ -44,7 +44,10 @@ def as_numbers(data: Any, name: str) -> NDArray[Any]:
     try:
         array = np.asarray(data)
     except ValueError as error:
-        raise RaggedError(f"The items of {name} differ in shape; they must not.") from error
+        raise RaggedError(
+            f"The items of {name} differ in shape, so they are not the samples of one series. If "
+            "they are series, such as one recording's cycles, join all of them into one flat list."
+        ) from error
 
     if array.dtype.kind in REAL_KINDS:
         return array

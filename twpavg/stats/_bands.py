@@ -115,7 +115,7 @@ def mean_bands(
         mean, margin, _ = band_of_mean(means.reshape(n, -1), noise, resampler)
         return Band(*(x.reshape(rows.shape[1:]) for x in (mean, mean - margin, mean + margin)))
 
-    axis = clock.axis(times.shape[1])
+    axis = clock.axis(times.shape[1], data.lengths[kept])
     return MeanBands(
         band(clock.times(times)), band(values), axis, n, resampler.confidence, clock.in_samples
     )

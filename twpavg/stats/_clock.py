@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data.numbers import as_numbers
-from .._data.series import Floats
+from .._data.series import Dataset, Floats, Indices, Packed
+from .._kernels.warps import read_along
 
 
 class Clock(NamedTuple):
@@ -31,9 +32,23 @@ class Clock(NamedTuple):
         """Convert a row of times for each series."""
         return self.start + samples * self.interval
 
-    def axis(self, length: int) -> Floats:
-        """Give the time of each sample of the series' mean."""
-        return self.start.mean() + np.arange(length) * self.interval.mean()
+    def axis(self, length: int, lengths: Indices) -> Floats:
+        """Give the time of each sample of the mean of series that have these lengths."""
+        # A faster rate puts more samples into the mean, each of them shorter.
+        interval = np.average(self.interval[:, 0], weights=np.maximum(lengths - 1, 1))
+        return self.start.mean() + np.arange(length) * interval
+
+
+def at_interval(data: Dataset, clock: Clock, interval: float) -> tuple[Dataset, Clock]:
+    """Read each series about every `interval`, from its first sample to its last."""
+    spans = data.lengths - 1
+    steps = np.maximum(np.rint(spans * clock.interval[:, 0] / interval), 1).astype(np.intp)
+    series = [
+        read_along(data[k : k + 1].load(), np.linspace(0, spans[k], steps[k] + 1)[None])[0]
+        for k in range(len(data))
+    ]
+    clock = Clock(clock.start, clock.interval * (spans / steps)[:, None])
+    return Dataset.from_packed(Packed.from_list(series), data.name), clock
 
 
 def _column(value: Any, name: str, n_series: int) -> Floats:

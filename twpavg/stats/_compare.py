@@ -12,7 +12,7 @@ from .._data.validation import check_dataset
 from .._utils.warn import warn
 from ..barycenter import TWPBarycenter
 from ._aligned import check_model_and_data, times_and_values
-from ._clock import Clock
+from ._clock import Clock, at_interval
 from ._comparison import Difference, GroupComparison, stretches
 from ._labels import Design
 from ._resampling import Resampler, independent_difference, paired_difference, rounding_of
@@ -21,6 +21,8 @@ from ._resampling import Resampler, independent_difference, paired_difference, r
 # difference beyond these counts. Neither depends on the labels, so the tests keep their level.
 _TIMING_RESOLUTION = 0.1  # in samples
 _MISALIGNMENT = 1.0  # in the spread of people's uneven timing; times the slope, it is an amplitude
+
+_SAME_RATE = 1.1  # up to this ratio
 
 
 def compare_groups(
@@ -58,7 +60,8 @@ def compare_groups(
     n_resamples : int, default=9999
         If there are no more permutations than this, all are used.
     sampling_rate, start
-        As in `event_times`. Differences in `start` count as differences in timing.
+        As in `event_times`. Differences in `start` count as differences in timing. If one group
+        was recorded at a lower rate, all series are first read at that rate.
     metric_params : dict, optional
         As for ``TWPBarycenter(method="robust")``.
     random_state : int, RandomState or Generator, optional
@@ -92,6 +95,7 @@ def compare_groups(
     else:
         resampler.require_groups(*design.sizes)
 
+    data, clock = _at_one_rate(data, clock, design)
     model = TWPBarycenter(
         "robust",
         outlier_threshold=None,
@@ -100,7 +104,7 @@ def compare_groups(
         verbose=verbose,
     ).fit(data)
     samples, values = times_and_values(model, check_model_and_data(model, data))
-    axis = clock.axis(samples.shape[1])
+    axis = clock.axis(samples.shape[1], data.lengths)
     times, amplitudes = design.split(clock.times(samples)), design.split(values)
     resolution = _TIMING_RESOLUTION * float(clock.interval.mean())
     leakage = _leakage(model, design, samples)
@@ -132,6 +136,19 @@ def _doubt_labels_in(data: Dataset, design: Design) -> None:
                 "to differ there. If X still holds the column of labels, drop it.",
                 "labels in X",
             )
+
+
+def _at_one_rate(data: Dataset, clock: Clock, design: Design) -> tuple[Dataset, Clock]:
+    """Resample groups of different rates, which would be smoothed and aligned differently."""
+    intervals, lengths = (
+        np.array([np.median(column[~design.in_second]), np.median(column[design.in_second])])
+        for column in (clock.interval, data.lengths)
+    )
+    # Series that were stretched to one length differ in rate too, but are aligned alike.
+    evens_out = np.ptp(np.log(lengths * intervals)) < np.ptp(np.log(lengths))
+    if evens_out and intervals.max() > _SAME_RATE * intervals.min():
+        return at_interval(data, clock, intervals.max())
+    return data, clock
 
 
 def _leakage(model: TWPBarycenter, design: Design, samples: Floats) -> Floats:

@@ -91,7 +91,8 @@ class GroupComparison:
             Columns with a row for each event: ``"event"``, ``"estimate"``, ``"low"``, ``"high"``
             and ``"pvalue"``.
         """
-        marks = check_marks(events, len(self.times))
+        interval = np.ptp(self.times) / max(len(self.times) - 1, 1)
+        marks = check_marks(events, self.barycenter.shape, interval)
         rows = [
             self._t_test(*(times_at(times, mark) for times in self._person_times))
             for mark in marks.values()

@@ -55,8 +55,9 @@ def event_times(
     {'peak': array([5.1, 5.3])}
     """
     data = check_model_and_data(model, X)
-    marks = check_marks(events, len(model.barycenter_))
-    times = Clock.checked(sampling_rate, start, len(data)).times(model.warping_functions(data))
+    clock = Clock.checked(sampling_rate, start, len(data))
+    marks = check_marks(events, model.barycenter_.shape, clock.interval.mean())
+    times = clock.times(model.warping_functions(data))
     return {name: times_at(times, mark) for name, mark in marks.items()}
 
 
@@ -108,8 +109,8 @@ def event_table(
     """
     level, random = check_confidence(confidence), random_source(random_state)
     data = check_model_and_data(model, X)
-    marks = check_marks(events, len(model.barycenter_))
     clock, persons = Clock.checked(sampling_rate, start, len(data)), people(subjects, len(data))
+    marks = check_marks(events, model.barycenter_.shape, clock.interval.mean())
     kept = kept_series(model, data)
     if (n := len(np.unique(persons[kept]))) < 2:
         raise ValueError(

@@ -8,7 +8,10 @@ from scipy.sparse import csr_array
 
 from .._data.series import Floats, Indices
 
-_HINT = "After from_table, its id_columns[name] holds them."
+_HINT = (
+    "X holds the series of all groups and people together. After from_table, its id_columns[name] "
+    "has their labels; for the cycles of each recording, repeat its label with np.repeat."
+)
 
 
 def encode(labels: Any, name: str, n_series: int) -> tuple[list[Any], Indices]:
@@ -45,6 +48,8 @@ def _hashable(item: Any) -> Any:
     """Give a plain Python value; a row of several columns becomes a tuple."""
     if item is np.ma.masked:
         return None
+    if isinstance(item, Mapping):  # a row of an Arrow table
+        item = list(item.values())
     if isinstance(item, list | np.ndarray):
         return _hashable(item[0]) if len(item) == 1 else tuple(map(_hashable, item))
     return item.item() if isinstance(item, np.generic) and item.dtype.kind not in "mM" else item

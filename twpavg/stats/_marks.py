@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from .._data.series import Floats
+from .._utils.warn import warn
 
 Marks = dict[Any, tuple[float, ...]]
 """From an event's name to its mark, or to the two marks of a duration."""
 
 
-def check_marks(events: Any, length: int) -> Marks:
-    """Read `events`, for a mean of so many samples."""
+def check_marks(events: Any, shape: tuple[int, ...], interval: float) -> Marks:
+    """Read `events`, for a mean of this shape whose samples are `interval` apart."""
+    length, n_channels = shape
     if not isinstance(events, Mapping) or not events:
         raise TypeError(
             "events must be a dict of at least one name and its mark on the mean, such as "
@@ -32,11 +34,24 @@ def check_marks(events: Any, length: int) -> Marks:
             raise ValueError(
                 f"events[{name!r}] is {value}, outside the mean. Marks count its samples, from 0 "
                 f"to {length - 1}, whatever sampling_rate and start are."
+                + " Find a peak in one channel, as in barycenter[:, 0].argmax()."
+                * (n_channels > 1)
             )
         if marks[0] > marks[-1]:
             raise ValueError(f"events[{name!r}] is {value}. Give a duration's earlier mark first.")
         checked[name] = tuple(map(float, marks))
+    _doubt_units([mark for marks in checked.values() for mark in marks], length, interval)
     return checked
+
+
+def _doubt_units(marks: list[float], length: int, interval: float) -> None:
+    """Warn if the marks crowd the mean's start, and would fit it as times."""
+    if max(marks) <= length * min(interval, 0.1) and interval < 1 and any(m % 1 for m in marks):
+        warn(
+            f"Every mark lies within {max(marks):g} samples of the start of a mean of {length}, so "
+            "they look like times. Marks count samples: give (time - start) * sampling_rate.",
+            "marks",
+        )
 
 
 def times_at(times: Floats, marks: tuple[float, ...]) -> Floats:

@@ -15,10 +15,12 @@ from sklearn.utils import check_random_state
 from .._data.series import Floats
 from .._utils.memory import require_memory
 from .._utils.parameters import check_integer, check_real
+from .._utils.warn import warn
 
 _GRID = 2.0**-30  # sums of multiples of this are exact, so no BLAS and no threads can change them
 _LEAST_VARIANCE = 1e-7  # of a mean, as a share of a column's: below it, the grid would show
 _TIE = 1 + 1e-9
+_UNLIKE_SPREADS = 2.5  # times the mean square that chance gives
 
 
 def check_confidence(confidence: Any) -> float:
@@ -26,6 +28,12 @@ def check_confidence(confidence: Any) -> float:
     level = check_real(confidence, "confidence", at_least=0, at_most=1)
     if level in (0, 1):
         raise ValueError(f"confidence must lie between 0 and 1, such as 0.95; got {confidence!r}.")
+    if level < 0.5:
+        warn(
+            f"confidence={level:g} makes intervals that are usually wrong. For tests at the "
+            f"{level:.0%} level, pass confidence={1 - level:g}.",
+            "confidence",
+        )
     return level
 
 
@@ -115,27 +123,52 @@ def paired_difference(
 def independent_difference(
     first: Floats, second: Floats, noise: Floats, resolution: Floats | float, resampler: Resampler
 ) -> Inference:
-    """Test that two means are equal, by permuting Welch's t."""
+    """Test that two means are equal, by permuting Welch's t.
+
+    If the groups clearly differ in spread, the signs of people's deviations from the pooled mean
+    are flipped as well, and the stricter result counts.
+    """
     rows = np.concatenate([first, second])
     n, n_first, n_second = len(rows), len(first), len(second)
     scores, units = _standardised(rows - rows.mean(axis=0), noise)
     terms = np.hstack([scores, _on_grid(scores**2)])
     totals = terms.sum(axis=0)
 
-    def estimates(members: Any, others: Any) -> tuple[Floats, Floats]:
+    def welch(a: Floats, b: Floats, a_squares: Floats, b_squares: Floats) -> tuple[Floats, Floats]:
+        variances = (a_squares - a**2) / (n_first - 1) + (b_squares - b**2) / (n_second - 1)
+        return b - a, np.sqrt(np.maximum(variances, 0) + _LEAST_VARIANCE)
+
+    def permuted(members: Any, others: Any) -> tuple[Floats, Floats]:
         chosen = np.zeros((*members.shape[:-1], n))
         np.put_along_axis(chosen, members.astype(np.intp), 1, axis=-1)
         sums = chosen @ terms
         a, a_squares = np.split(sums / n_first, 2, axis=-1)
         b, b_squares = np.split((totals - sums) / n_second, 2, axis=-1)
-        variances = (a_squares - a**2) / (n_first - 1) + (b_squares - b**2) / (n_second - 1)
-        return b - a, np.sqrt(np.maximum(variances, 0) + _LEAST_VARIANCE)
+        return welch(a, b, a_squares, b_squares)
 
-    difference = second.mean(axis=0) - first.mean(axis=0)
+    a_scores, b_scores = np.split(scores, [n_first])
+    squares = [_on_grid(group**2).mean(axis=0) for group in (a_scores, b_scores)]
+
+    def flipped(signs: Floats) -> tuple[Floats, Floats]:
+        a, b = np.split(signs, [n_first], axis=-1)
+        return welch(a @ a_scores / n_first, b @ b_scores / n_second, *squares)
+
+    difference, n_ways = second.mean(axis=0) - first.mean(axis=0), math.comb(n, n_first)
     places = tuple(np.split(np.arange(n, dtype=np.float64), [n_first]))
-    return _infer(
-        difference, units, resolution, estimates, places, math.comb(n, n_first), resampler
-    )
+    result = _infer(difference, units, resolution, permuted, places, n_ways, resampler)
+    if n_ways <= resampler.n_resamples or not _spreads_differ(a_scores, b_scores):
+        return result
+    # Permuting mixes the two spreads, which makes the largest t look rarer than it is.
+    other = _infer(difference, units, resolution, flipped, (np.ones(n),), 2**n, resampler)
+    margin = np.maximum(result.margin, other.margin)
+    return Inference(result.estimate, margin, max(result.pvalue, other.pvalue))
+
+
+def _spreads_differ(first: Floats, second: Floats) -> bool:
+    """Tell whether the columns' log ratios of variance are far larger than chance makes them."""
+    a, b = (np.log(group.var(axis=0, ddof=1) + _LEAST_VARIANCE) for group in (first, second))
+    by_chance = 2 / (len(first) - 1) + 2 / (len(second) - 1)
+    return bool(np.square(a - b).sum() > _UNLIKE_SPREADS * by_chance * len(a))
 
 
 def _on_grid(values: Floats) -> Floats:
