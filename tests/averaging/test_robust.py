@@ -7,6 +7,7 @@ import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import gaussian_filter1d
 from tslearn.utils import to_time_series_dataset
 
 from tests.helpers import OPTIONS, bump, bumps, landmark_errors, peak_time, walks
@@ -288,3 +289,31 @@ def test_the_weighted_median_counts_copies(rng):
     for _ in range(50):
         values, weights = rng.normal(size=6), rng.integers(1, 4, 6)
         assert weighted_median(values, weights / 7) == np.median(values.repeat(weights))
+
+
+@pytest.mark.parametrize("kind", ["filtered", "walk", "flicker"])
+def test_a_channel_of_smooth_noise_counts_for_nothing(rng, kind):
+    X = np.array([bump(time, 100, 4) for time in rng.normal(50, 5, 40)])
+    X[:3] *= -1
+    white = rng.normal(size=X.shape)
+    noise = {
+        "filtered": gaussian_filter1d(white, 4),
+        "walk": white.cumsum(axis=1),
+        "flicker": np.rint(0.3 * white),
+    }
+    model = robust(np.stack([X, noise[kind]], axis=-1))
+    assert model.channel_weights_.tolist() == [1, 0]
+    assert np.flatnonzero(model.outliers_).tolist() == [0, 1, 2]
+    assert model.barycenter_[:, 0].max() == pytest.approx(1, abs=0.02)
+
+
+def test_a_channel_of_signal_under_smooth_noise_still_counts(rng):
+    X = np.array([bump(time, 100, 4) for time in rng.normal(50, 5, 40)])
+    drifting = X + 0.1 * rng.normal(size=X.shape).cumsum(axis=1)
+    assert robust(np.stack([X, drifting], axis=-1)).channel_weights_.min() > 0.5
+
+
+def test_levels_that_take_turns_draw_the_warning():
+    X = bump(30) + 2 * (np.arange(128) % 2)[:, None]
+    with pytest.warns(UserWarning, match="differ in level or gain"):
+        TWPBarycenter().fit(X)

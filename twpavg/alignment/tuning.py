@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._data.series import Dataset, Floats, Packed
 from .._kernels.contour import noise_shares
@@ -37,11 +38,15 @@ def needs_smoothing(options: Mapping[str, Any] | None) -> bool:
 
 
 def tuned(
-    options: Mapping[str, Any], sample: Dataset, weights: Floats
+    options: Mapping[str, Any],
+    sample: Dataset,
+    weights: Floats,
+    noise: NDArray[np.bool_] | None = None,
 ) -> tuple[dict[str, Any], Floats]:
     """Give the options with their smoothing chosen, and each channel's weight, from 0 to 1.
 
     `sample` is loaded whole, so it should be small: see `averaging.order.sample_of`.
+    `noise` marks channels that are already known to hold no signal.
     """
     descriptor = check_options(options).descriptor
     if not isinstance(descriptor, Contour):
@@ -59,6 +64,8 @@ def tuned(
             break
 
     has_signal = least < _ALL_NOISE
+    if noise is not None:
+        has_signal &= ~noise
     width = descriptor.smoothing
     if needs_smoothing(options):
         wanted = np.sort(enough[has_signal] if has_signal.any() else enough)

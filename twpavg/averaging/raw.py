@@ -17,7 +17,9 @@ def looks_raw(data: Dataset) -> bool:
     """
     if len(data) < 2:
         return False
-    series = data[:: -(-len(data) // min(_SAMPLE, max(data.block_size, 2)))].load()
+    # An even stride would see only one side of trials that take turns.
+    count = min(len(data), _SAMPLE, max(data.block_size, 2))
+    series = data[np.sort(np.random.default_rng(0).choice(len(data), count, replace=False))].load()
     length = int(series.lengths.mean())
     times = np.arange(length) * series.lengths[:, None] // length
     values = series.values.take(series.starts[:, None] + times, axis=0)

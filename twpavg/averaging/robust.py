@@ -6,6 +6,7 @@ docs/method.md gives the reason for each step. `distributed/robust.py` takes the
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from .._utils.parallel import Runner
 from ..alignment.options import check_options
 from ..alignment.plan import AlignmentPlan
 from ..alignment.tuning import tuned, weighted_plan
+from .channels import unshared_channels
 from .order import distinct_in_order, representatives
 from .outliers import FEWEST_TO_JUDGE, OutlierScale
 from .tree import tree_mean
@@ -94,21 +96,37 @@ def find_centre(
 
     If the first mean stands, the sample's warps and misfits against it come too.
     """
-    options, channel_weights = tuned(options, sample, weights)
-    plan = weighted_plan(options, channel_weights).for_means()
-    features = Dataset.from_packed(plan.features(sample), sample.name)
-    on_features = replace(plan, descriptor=None)
-    template = Template(tree_mean(features, weights, on_features, runner).values)
+    given, (options, channel_weights) = options, tuned(options, sample, weights)
+    features, mean = _mean_of_features(sample, weights, runner, options, channel_weights)
+    if sample.n_channels > 1 and options["descriptor"] == "contour":
+        average = partial(_mean_of_features, sample, weights, runner, options)
+        if (noise := unshared_channels(features, mean, channel_weights, weights, average)).any():
+            options, channel_weights = tuned(given, sample, weights, noise)
+            features, mean = _mean_of_features(sample, weights, runner, options, channel_weights)
+    plan, template = weighted_plan(options, channel_weights).for_means(), Template(mean)
     registered, n_merges = None, len(sample) - 1
     if limit < math.inf:
         registered = register_all(template, sample, plan, runner)
         misfits = registered[1]
         kept = OutlierScale.of(misfits, weights, limit).scores(misfits) <= limit
         if not kept.all():
-            mean = tree_mean(features[kept], weights[kept], on_features, runner)
-            template, registered = Template(mean.values), None
-            n_merges += mean.n_series - 1
+            again = tree_mean(features[kept], weights[kept], replace(plan, descriptor=None), runner)
+            template, registered = Template(again.values), None
+            n_merges += again.n_series - 1
     return Centre(options, channel_weights, template, n_merges), registered
+
+
+def _mean_of_features(
+    sample: Dataset,
+    weights: Floats,
+    runner: Runner,
+    options: Mapping[str, Any],
+    channel_weights: Floats,
+) -> tuple[Dataset, Floats]:
+    """Give a sample's features, and their tree mean."""
+    plan = weighted_plan(options, channel_weights).for_means()
+    features = Dataset.from_packed(plan.features(sample), sample.name)
+    return features, tree_mean(features, weights, replace(plan, descriptor=None), runner).values
 
 
 def warp_sum(warps: Floats, shares: Floats) -> Floats:
