@@ -168,3 +168,20 @@ def test_ctrl_c_stops_the_search_and_its_threads(finder, monkeypatch):
         signal.signal(signal.SIGINT, handler)
     assert len(begun) < 50
     assert set(threading.enumerate()) <= threads
+
+
+def test_a_template_that_was_cut_from_a_steep_drift():
+    x = np.tile(BEAT, 20) + 3 * np.ptp(BEAT) * np.arange(2000) / 100
+    found = CycleFinder(x[500:600]).fit(x).find(x)
+    assert_allclose(found["start"], np.arange(20) * 100, atol=5)
+
+
+def test_a_template_of_a_sawtooth_keeps_its_edge():
+    tooth = np.linspace(0, 1, 100) ** 2
+    finder = CycleFinder(tooth).fit(np.tile(tooth, 20))
+    assert_array_equal(finder.template_[:, 0], tooth)
+
+
+def test_a_recording_in_long_doubles(finder):
+    x = np.tile(BEAT, 10)
+    assert_array_equal(finder.find(x.astype(np.longdouble))["start"], finder.find(x)["start"])

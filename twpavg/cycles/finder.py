@@ -18,7 +18,7 @@ from .evidence import is_real
 from .matching import MAX_DISTANCE
 from .period import main_rhythm, rhythm_near
 from .recording import Recording, check_recording
-from .rhythm import FEWEST_CYCLES, SHORTEST_PERIOD, full_template, weights_for
+from .rhythm import FEWEST_CYCLES, SHORTEST_PERIOD, as_it_repeats, full_template, weights_for
 from .search import find_cycles
 
 
@@ -50,7 +50,8 @@ class CycleFinder(TimeSeriesEstimator):
     Attributes
     ----------
     template_ : ndarray of shape (length, channels)
-        The given template, or the mean of some cycles from their quietest point.
+        The mean of some cycles from their quietest point. Or it is the given template, less any
+        steep drift that the recording shares.
     period_ : float
         The given period, or the length of the given template, or the cycles' mean length.
     weights_ : ndarray of shape (2, channels)
@@ -108,9 +109,7 @@ class CycleFinder(TimeSeriesEstimator):
         self
         """
         _, runner = self._settings()
-        period = self.period
-        if period is not None:
-            period = check_real(period, "period", at_least=SHORTEST_PERIOD)
+        period = None if self.period is None else _check_period(self.period)
         if self.template is None:
             recording = check_recording(x)
             template, period, weights = _learn(recording, period, runner)
@@ -120,6 +119,7 @@ class CycleFinder(TimeSeriesEstimator):
             if period is not None:
                 _check_room(recording, period, 1)
             period = period or float(len(template))
+            template = as_it_repeats(recording, template, period)
             weights = weights_for(recording, template, period)
         self._set_fitted(
             len(recording),
@@ -184,6 +184,14 @@ class CycleFinder(TimeSeriesEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.one_d_array = tags.input_tags.allow_nan = True
         return tags
+
+
+def _check_period(period: Any) -> float:
+    try:
+        return check_real(period, "period", at_least=SHORTEST_PERIOD)
+    except ValueError as error:
+        advice = "It counts samples, so multiply a time by the sampling rate."
+        raise ValueError(f"{error} {advice}") from None
 
 
 def _check_template(template: Any) -> tuple[Floats, Names]:

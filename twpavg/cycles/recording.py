@@ -50,7 +50,7 @@ class Recording:
         for first in range(0, len(rows), at_once):
             out = rows[first : first + at_once]
             samples = self.source[(start + first) * step :][: len(out) * step] / self.units
-            np.einsum("rsc->rc", samples.reshape(len(out), step, -1), out=out)
+            np.einsum("rsc->rc", samples.reshape(len(out), step, -1), out=out, casting="same_kind")
         rows /= step
         return rows
 

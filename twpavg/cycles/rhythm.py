@@ -11,7 +11,7 @@ from .matching import Matches, match
 from .recording import Recording
 from .screening import Limits, credible
 from .slopes import Slopes, recording_slopes, step_for, template_slopes
-from .template import as_rows, at_mean_timing, quietest, read_at, warps, without_drift
+from .template import as_rows, at_mean_timing, closed, quietest, read_at, warps, without_drift
 
 FEWEST_CYCLES = 4
 SHORTEST_PERIOD = 4
@@ -174,6 +174,22 @@ def full_template(recording: Recording, rhythm: Rhythm, length: int) -> Floats:
         samples = samples[~np.isnan(samples).any(axis=1)]  # the one beyond may begin a gap
         total += share * read_at(samples, (times - start) * step)
     return without_drift(total) * recording.units
+
+
+def as_it_repeats(recording: Recording, template: Floats, period: float) -> Floats:
+    """Level a given template that ends far from its start, if the recording drifts that way."""
+    level = closed(template, keep_edge=False)
+    is_ramp = (np.ptp(level, axis=0) <= 1e-9 * np.ptp(template, axis=0)).all()
+    if is_ramp or np.array_equal(level, closed(template)) or len(recording) < period:
+        return template
+    values = excerpts(recording, period, FEW_EXCERPTS)[0]
+
+    def merit(candidate: Floats) -> float:
+        features = template_slopes(as_rows(candidate, period))
+        weights = _weights(np.sign(np.abs(features).max(axis=0)))
+        return _merit(recording_slopes(values, len(features)), features, weights)
+
+    return max(template, level, key=merit)
 
 
 def weights_for(recording: Recording, template: Floats, period: float) -> Floats:

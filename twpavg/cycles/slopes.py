@@ -37,16 +37,17 @@ def step_for(period: float) -> int:
 def recording_slopes(values: Floats, period: float) -> Slopes:
     """Describe rows of a recording whose period is about so many rows."""
     changes = np.diff(values, axis=0, append=values[-1:])
+    changes[-1] = changes[max(len(changes) - 2, 0)]  # or any drift would seem to stop there
     missing = np.isnan(changes).any(axis=1)
     changes[missing] = 0
 
     # A triangle that spans two periods averages a periodic signal to a constant.
     width = round(period) | 1
     triangle = np.bartlett(2 * width + 1) / width
-    present = (~missing).astype(np.float64)
+    present = np.pad(~missing, width).astype(np.float64)
     for _ in range(2):
         present = uniform_filter1d(present, width, mode="constant")
-    present = np.maximum(present, 1 / width)[:, None]
+    present = np.maximum(present[width:-width], 1 / width)[:, None]
 
     def local_mean(rows: Floats) -> Floats:
         rows[missing] = 0

@@ -50,13 +50,13 @@ def without_drift(cycle: Floats) -> Floats:
     return (cycle - ramp * (cycle[-1] - cycle[0]))[:-1]
 
 
-def closed(template: Floats) -> Floats:
+def closed(template: Floats, keep_edge: bool = True) -> Floats:
     """Take the drift out of a template that was cut from a recording.
 
-    A step from its end to its start of over half its range is no drift, but a sawtooth's edge.
+    A step from its end to its start of over half its range may be a sawtooth's edge, not drift.
     """
     following = template[-1] + (template[1] - template[0] + template[-1] - template[-2]) / 2
-    edge = np.abs(following - template[0]) > np.ptp(template, axis=0) / 2
+    edge = keep_edge & (np.abs(following - template[0]) > np.ptp(template, axis=0) / 2)
     return without_drift(np.vstack([template, np.where(edge, template[0], following)]))
 
 
