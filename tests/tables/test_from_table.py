@@ -413,3 +413,45 @@ def test_the_benchmark_and_its_peer_do_the_same_work(monkeypatch, case):
     script = runpy.run_path(str(ROOT / "benchmarks" / "tables.py"))
     table, step = script["long_table"](2000, 20, case), 1 if case == "lost rows" else None
     assert_allclose(script["ours"](table, step), script["with_pandas"](table, step), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [[0, 4, 8, 12], [0, 5, 10, 15]],
+        [[0, 0.01, 0.02, 0.03], [0, 0.011, 0.022, 0.033]],
+        [[0, 4, 8, 12, 17, 22, 27]],
+    ],
+)
+def test_steps_that_no_rounding_explains_are_uneven(times):
+    rows = [(k, t, 1.0) for k, series in enumerate(times) for t in series]
+    with pytest.raises(ValueError, match="uneven"):
+        from_table(pd.DataFrame(rows, columns=["id", "t", "x"]), series="id", time="t")
+
+
+@pytest.mark.parametrize("rate", [51.2, 102.4, 120, 128, 249, 256])
+@pytest.mark.parametrize("length", [7, 500])
+def test_a_clock_in_milliseconds_keeps_every_value_with_or_without_step(rate, length):
+    x = np.arange(length) ** 2.0
+    table = pd.DataFrame({"t": (0.0004 + np.arange(length) / rate).round(3), "x": x})
+    for step in (None, 1 / rate):
+        assert_array_equal(from_table(table, time="t", step=step).data.ravel(), x)
+
+
+def test_a_late_visit_is_not_taken_for_rounding():
+    table = pd.DataFrame({"day": [0, 11, 20], "x": [0, 11, 20]})
+    assert_allclose(from_table(table, time="day", step=10).data.ravel(), [0, 10, 20])
+
+
+def test_the_step_suggested_for_days_is_a_day_though_the_clocks_change():
+    days = pd.date_range("2020-03-25", periods=12, tz="Europe/Oslo")
+    with pytest.raises(ValueError, match="step=86400 "):
+        from_table(pd.DataFrame({"t": days, "x": 1.0}), time="t")
+
+
+@pytest.mark.parametrize(
+    ("times", "step"), [(np.arange(65500, 65600).astype("u2"), 1), (np.arange(100) * 10, 0.01)]
+)
+def test_a_counter_that_wraps_or_a_step_in_other_units_draws_a_warning(times, step):
+    with pytest.warns(UserWarning, match="of only 100 rows"):
+        from_table(pd.DataFrame({"t": times, "x": 1.0}), time="t", step=step)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import minimize_scalar
 
 from .series import Floats, Indices
 
@@ -77,11 +78,28 @@ def even_step(times: Floats, lengths: Indices, noise: float) -> float | None:
     counts = places(lengths)
     centred = counts - np.repeat((lengths - 1) / 2, lengths)
     step *= float(centred @ (times / step) / (centred @ centred))  # least squares
-    strays, firsts = times - step * counts, np.cumsum(lengths) - lengths
-    drift = np.maximum.reduceat(strays, firsts) - np.minimum.reduceat(strays, firsts)
-    if drift.max() > max(1.5 * tick, _DRIFT * step):
-        return None
-    return simplest_step(step, (tick + noise) / (lengths.max() - 1))
+    firsts, error = np.cumsum(lengths) - lengths, (tick + noise) / (lengths.max() - 1)
+
+    def drift(correction: float) -> float:
+        strays = times - (step + correction * error) * counts
+        return (np.maximum.reduceat(strays, firsts) - np.minimum.reduceat(strays, firsts)).max()
+
+    # Rounding spreads times by at most a tick about the true step, which the fit may just miss.
+    limit, found = max(1.02 * tick + noise, _DRIFT * step), drift(0)
+    if limit < found < 2 * limit:
+        found = minimize_scalar(drift, bounds=(-2, 2), options={"xatol": 0.005}).fun
+    return simplest_step(step, error) if found <= limit else None
+
+
+def rounding_tick(times: Floats, step: float, stray: float, noise: float) -> float:
+    """Give the decimal place of a clock that explains such strays from the steps, or else 0."""
+    tick = 10.0 ** math.ceil(math.log10(stray) - 1e-6)
+
+    def are_whole(values: Any) -> bool:
+        return bool(np.all(np.abs(values - tick * np.rint(values / tick)) <= 1e-6 * tick + noise))
+
+    # Whole numbers of ticks are never rounded, so a stray from such a step is real.
+    return tick if tick <= _COARSEST_TICK * step and not are_whole(step) and are_whole(times) else 0
 
 
 def _are_rounded(intervals: Floats, spread: float, noise: float) -> bool:

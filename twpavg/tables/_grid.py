@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._data.clocks import JITTER, even_step, intervals_within, places, simplest_step
+from .._data.clocks import JITTER, even_step, intervals_within, places, rounding_tick, simplest_step
 from .._data.series import Floats, Indices
 from .._utils.memory import require_memory
+from .._utils.warn import warn
 from ._rows import Rows
 
 USUAL_INTERVALS_IN_A_GAP = 5
 
+_MOST_IN_GAPS = 0.8
+_MOST_SAMPLES_A_ROW = 500  # seconds for milliseconds make 1,000
 _BLOCK = 1 << 16  # samples interpolated at a time, so that only the result is large
 
 
@@ -35,7 +38,7 @@ def interpolated(rows: Rows, step: float, max_gap: float | None) -> Floats:
     advice = f"step={step:g} is too small for times about {typical} apart. Check its units."
     _require_room(rows, float(rows.elapsed[lasts].max()) / step + 1, advice)
     slack = min(rows.noise / step, 0.25) + 1e-9
-    positions = _snapped(rows.elapsed / step, rows.lengths, slack)
+    positions = _snapped(rows, step, slack)
     lengths = (positions[lasts] + slack).astype(np.intp) + 1
     if lengths.min() < 2:
         last = lasts[lengths.argmin()]
@@ -61,7 +64,21 @@ def interpolated(rows: Rows, step: float, max_gap: float | None) -> Floats:
             low = 0 if np.isnan(values[start]) else int(positions[start] + slack) + 1
             high = None if np.isnan(values[stop]) else int(np.ceil(positions[stop] - slack))
             data[0, low:high, channels] = np.nan
+    _doubt_size(rows, step, data)
     return data
+
+
+def _doubt_size(rows: Rows, step: float, data: Floats) -> None:
+    """Warn of a result that is nearly all gap, or nearly all interpolated."""
+    size = f"step={step:g} makes {data.shape[1]:,} samples of only {rows.lengths.max():,} rows"
+    if not rows.keys.columns and np.isnan(data).all(axis=2).mean() > _MOST_IN_GAPS:
+        warn(
+            f"{size}, mostly in gaps. If the times start again, as a counter or the time of day "
+            "does, unwrap them first.",
+            "few rows",
+        )
+    elif data.shape[1] > _MOST_SAMPLES_A_ROW * rows.lengths.max():
+        warn(f"{size}. Check that it is in the units of the times.", "few rows")
 
 
 def _require_room(rows: Rows, longest: float, advice: str) -> None:
@@ -75,12 +92,14 @@ def _padding(rows: Rows, lengths: Indices, advice: str) -> Floats:
     return np.full((len(lengths), lengths.max(), len(rows.channels)), np.nan)
 
 
-def _snapped(positions: Floats, lengths: Indices, slack: float) -> Floats:
+def _snapped(rows: Rows, step: float, slack: float) -> Floats:
     """Put the rows on the grid if only a clock's rounding keeps them off, so values stay exact."""
+    positions = rows.elapsed / step
     whole = np.rint(positions)
-    if np.abs(positions - whole).max() > JITTER + slack:
+    stray = np.abs(positions - whole).max() - slack
+    if stray > JITTER and not rounding_tick(rows.elapsed, step, stray * step, rows.noise):
         return positions
-    return whole if intervals_within(whole, lengths).all() else positions
+    return whole if intervals_within(whole, rows.lengths).all() else positions
 
 
 def _channels_by_known_rows(rows: Rows) -> Iterator[tuple[list[int], Indices]]:
@@ -179,14 +198,18 @@ def _explain_gap(
         f"In {rows.label(start)}, column {rows.channels[channels[0]]!r} has a gap of "
         f"{rows.span(gaps.max())} from {rows.when(start)} to {rows.when(stop)}, which is past "
         f"{limit}.{others} Drop or split that series, or pass max_gap={enough:g} to bridge the "
-        "gap with a straight line."
+        "gap with a straight line. To keep gaps as NaN, for CycleFinder, read each recording by "
+        "itself, without series=."
     )
 
 
 def _suggested_step(rows: Rows) -> str:
     """Give the usual interval, as a user would type it."""
-    usual = _lower_median(_usual_intervals(rows))
-    return f"step={simplest_step(usual, 0.002 * usual):.12g}"
+    usual = _lower_median(intervals_within(rows.elapsed, rows.lengths))
+    if rows.times.dtype.kind != "M" or usual % 3600:  # whole hours, though some days have 23
+        usual = _lower_median(_usual_intervals(rows))
+        usual = simplest_step(usual, 0.002 * usual)
+    return f"step={usual:.12g}"
 
 
 def _require_full_cells(rows: Rows) -> None:
