@@ -5,6 +5,7 @@ import time
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -82,3 +83,9 @@ def test_ctrl_c_stops_it_within_a_piece(monkeypatch):
 def test_bad_input_is_explained(template, x, options, message):
     with pytest.raises(ValueError, match=message):
         subsequence_path(template, x, **options)
+
+
+def test_channels_are_matched_by_name():
+    x = pd.DataFrame({"hip": [3, 0, 1, 0.0], "knee": [1, 5, 5, 9.0]})
+    path, distance = subsequence_path(x.loc[1:, ["knee", "hip"]], x)
+    assert (path[:, 1].tolist(), distance) == ([1, 2, 3], 0)

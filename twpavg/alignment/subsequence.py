@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._data.containers import read_series
+from .._data.frames import is_frame
+from .._data.names import Names
 from .._data.numbers import as_numbers
 from .._data.series import Floats, Indices
-from .._data.validation import LARGEST, check_channels, check_series
+from .._data.validation import LARGEST, check_channels, check_named_series
 from .._kernels.search import Search
 from .._utils.memory import require_memory
 from .._utils.parallel import raise_if_stopped
+from .._utils.warn import WarningOnce
 from .descriptors import Descriptor, check_widths
 from .options import check_options
 from .plan import AlignmentPlan
@@ -56,8 +60,9 @@ def subsequence_path(template: ArrayLike, x: ArrayLike, **options: Any) -> tuple
     ([[0, 2], [1, 3], [1, 4], [2, 5]], 1.0)
     """
     plan = _check_search_options(options)
-    rows = check_series(template, "template")
-    recording = _check_recording(x, rows.shape[1])
+    with WarningOnce():
+        rows, names = check_named_series(template, "template")
+        recording = _check_recording(x, rows.shape[1], names)
     if plan.descriptor is not None:
         rows = plan.descriptor(rows, "template")
         recording = _describe_stretches(recording, plan.descriptor, rows.shape[1])
@@ -134,14 +139,15 @@ def _check_search_options(options: dict[str, Any]) -> AlignmentPlan:
     return plan
 
 
-def _check_recording(x: Any, n_channels: int) -> NDArray[Any]:
+def _check_recording(x: Any, n_channels: int, like: Names) -> NDArray[Any]:
     """Give the recording as (length, channels), in its own type of number."""
-    array = as_numbers(x, "x")
+    array, channels = read_series(x, "x") if is_frame(x) else (as_numbers(x, "x"), ())
     if array.ndim not in (1, 2) or array.size == 0:
         raise ValueError(
             "x must be one recording of at least one sample, of the shape (length,) or "
             f"(length, channels); got {array.shape}."
         )
+    array = like.with_channels(channels, "x").matched(array, channels, "x")
     array = array if array.ndim == 2 else array[:, None]
     check_channels("x", array.shape[1], "template", n_channels)
     only_gaps = True
