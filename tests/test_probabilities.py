@@ -93,3 +93,11 @@ def test_a_model_of_the_first_release_has_margins_and_asks_for_a_new_fit():
     assert_allclose(model.decision_function([[0, 0, 0, 0, 0]]), [(2 - 5) / (2 + 5)])
     with pytest.raises(ValueError, match="Fit it again"):
         model.predict_proba([[0, 0, 0, 0, 0]])
+
+
+def test_probabilities_ignore_the_order_of_the_training_rows(rng):
+    y, X = np.arange(24) % 2, rng.normal(size=(24, 20))
+    X[:, 5:10] += y[:, None]
+    order = rng.permutation(24)
+    first, second = (TWPNearestCentroid().fit(X[rows], y[rows]) for rows in (slice(None), order))
+    assert_allclose(first.predict_proba(X), second.predict_proba(X))

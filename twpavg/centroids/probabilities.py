@@ -9,6 +9,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._data.series import Dataset, Floats, Indices
+from .._utils.parallel import Runner
+from ..averaging.order import distinct_in_order
 from .rules import CentreRules, as_centres
 
 Learner = Callable[[Dataset, Indices], list[Floats]]
@@ -79,7 +81,8 @@ def _held_out(
     data: Dataset, classes: Indices, rules: CentreRules, learn: Learner
 ) -> tuple[Floats, Indices]:
     """Give the distances of some series to centroids made without them, and their classes."""
-    members = [np.flatnonzero(classes == k) for k in range(classes.max() + 1)]
+    order = distinct_in_order(data, None, Runner())[2].argsort()  # so that the rows' does not count
+    members = [order[classes[order] == k] for k in range(classes.max() + 1)]
     # A class of one series stays in every fold. The others are dealt out in turn.
     folds = np.full(len(data), -1)
     dealt = np.concatenate([rows if len(rows) > 1 else rows[:0] for rows in members])
