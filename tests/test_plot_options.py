@@ -79,3 +79,17 @@ def test_regions_are_shaded_and_lags_are_in_real_time():
     assert timing.lines[0].get_ydata()[30] == pytest.approx(0.82, abs=0.02)
     with pytest.raises(ValueError, match="in real time already"):
         plot.plot_groups(compare_groups(X, Y, sampling_rate=10), sampling_rate=10)
+
+
+def test_groups_of_several_channels_say_which_is_shown_and_which_differs(rng):
+    y = np.arange(12) % 2
+    X = np.repeat(bump(30)[None, :, None], 12, axis=0) + rng.normal(0, 0.01, (12, 60, 3))
+    X[..., 2] += y[:, None]
+    X[..., :2] = X[:1, :, :2]
+    title = plot.plot_groups(compare_groups(X, y))[2].get_title("left")
+    assert title.endswith("differs in 2; 0 is shown")
+
+
+def test_an_array_in_place_of_its_estimator_gets_a_short_error():
+    with pytest.raises(TypeError, match=r"fitted estimator itself.*got ndarray"):
+        plot.plot_barycenter(np.zeros((50, 1)))

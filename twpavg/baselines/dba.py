@@ -1,6 +1,7 @@
 """DTW Barycenter Averaging, by way of tslearn."""
 
 import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,9 @@ class DBABarycenter(Baseline):
         start = self._start(data, size)
         if start is not None:
             plan.check_joinable(Dataset.of_one(start), data)
-        from tslearn.barycenters import dtw_barycenter_averaging  # takes seconds to import
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "h5py not installed")  # only tslearn's files need it
+            from tslearn.barycenters import dtw_barycenter_averaging  # takes seconds to import
 
         scale = safe_scale(data.summary().magnitudes)
         X = data.load().to_padded() * scale

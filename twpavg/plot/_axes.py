@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
 
 from .._data.series import Dataset, Floats
 from .._utils.parameters import check_integer, check_real
@@ -54,6 +55,16 @@ def with_shared_parameters(function: Function) -> Function:
     """Fill in the parameters that the docstrings of the pictures share."""
     function.__doc__ = function.__doc__ and function.__doc__.replace("{time}", _TIME_PARAMETERS)
     return function
+
+
+def check_fitted(estimator: Any, attribute: str | None = None) -> None:
+    """Refuse what is not a fitted estimator, without printing all of it."""
+    if not hasattr(estimator, "fit"):
+        raise TypeError(
+            "This plot takes the fitted estimator itself, as its fit method returns it; got "
+            f"{type(estimator).__name__}."
+        )
+    check_is_fitted(estimator, attribute)
 
 
 def check_channel(channel: Any, n_channels: int) -> None:

@@ -6,13 +6,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from sklearn.utils.validation import check_is_fitted
 
 from .._data.names import Names
 from .._data.series import Dataset, Floats
 from .._data.validation import check_centre_and_dataset
 from .._estimators.barycenter import BaseBarycenter
-from ._axes import TimeAxis, check_channel, draw_series, one_axes, with_shared_parameters
+from ._axes import (
+    TimeAxis,
+    check_channel,
+    check_fitted,
+    draw_series,
+    one_axes,
+    with_shared_parameters,
+)
 
 
 @with_shared_parameters
@@ -50,7 +56,7 @@ def plot_barycenter(
     -------
     ax : Matplotlib axes
     """
-    check_is_fitted(estimator, "barycenter_")
+    check_fitted(estimator, "barycenter_")
     check_channel(channel, estimator.barycenter_.shape[1])
     names = Names.of_estimator(estimator)
     data = None if X is None else check_centre_and_dataset(estimator.barycenter_, X, like=names)[1]

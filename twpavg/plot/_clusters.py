@@ -4,11 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
-from sklearn.utils.validation import check_is_fitted
 
 from .._data.names import Names
 from .._data.validation import check_centre_and_dataset
-from ._axes import TimeAxis, check_channel, draw_series, several_axes, with_shared_parameters
+from ._axes import (
+    TimeAxis,
+    check_channel,
+    check_fitted,
+    draw_series,
+    several_axes,
+    with_shared_parameters,
+)
 
 
 @with_shared_parameters
@@ -45,7 +51,7 @@ def plot_clusters(
     -------
     axes : sequence of Matplotlib axes
     """
-    check_is_fitted(estimator, "cluster_centers_")
+    check_fitted(estimator, "cluster_centers_")
     centres = estimator.cluster_centers_
     check_channel(channel, centres.shape[2])
     time = TimeAxis.checked(sampling_rate, start)

@@ -3,9 +3,8 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from sklearn.utils.validation import check_is_fitted
 
-from ._axes import one_axes
+from ._axes import check_fitted, one_axes
 
 
 def plot_convergence(
@@ -28,7 +27,7 @@ def plot_convergence(
     -------
     ax : Matplotlib axes
     """
-    check_is_fitted(estimator)
+    check_fitted(estimator)
     convergence = getattr(estimator, "convergence_", ())
     if len(convergence) == 0:
         raise ValueError("Only TWPBarycenter's methods 'greedy' and 'paper' record a convergence.")

@@ -6,13 +6,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from sklearn.utils.validation import check_is_fitted
 
 from .._data.names import Names
 from .._data.series import Floats
 from ..cycles import CycleFinder
 from ..cycles.recording import Recording, check_recording, extremes
-from ._axes import TimeAxis, check_channel, several_axes, with_shared_parameters
+from ._axes import TimeAxis, check_channel, check_fitted, several_axes, with_shared_parameters
 
 _MOST_POINTS = 250_000
 
@@ -53,7 +52,7 @@ def plot_cycles(
     """
     if not isinstance(finder, CycleFinder):
         raise TypeError(f"finder must be a fitted CycleFinder, got {type(finder).__name__}.")
-    check_is_fitted(finder)
+    check_fitted(finder)
     check_channel(channel, finder.n_channels_in_)
     time = TimeAxis.checked(sampling_rate, start)
     recording = check_recording(x, finder.n_channels_in_, Names.of_estimator(finder))

@@ -80,5 +80,11 @@ def plot_groups(
         ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
         ax.set_title(f"{name}: {format_pvalue(pvalue)}", loc="left", fontsize="medium")
         ax.set_ylabel(f"{names[1]} − {names[0]}")
+    if comparison.barycenter.shape[1] > 1:
+        top.set_title(f"channel {channel}", loc="left", fontsize="medium")
+        found = np.flatnonzero(((amplitude.low > 0) | (amplitude.high < 0)).any(axis=0))
+        where = f", differs in {', '.join(map(str, found))}" if len(found) else ""
+        title = f"{bottom.get_title('left')} over all channels{where}; {channel} is shown"
+        bottom.set_title(title, loc="left", fontsize="medium")
     bottom.set_xlabel(time.label)
     return axes
