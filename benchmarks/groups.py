@@ -66,7 +66,8 @@ def study(
     X = draw(random, shape, traits, taller * y)
     if noisier > 1:
         X += y[:, None] * random.normal(0, SHAPES[shape][3] * np.sqrt(noisier**2 - 1), X.shape)
-    result = compare_groups(X, y, subjects=subjects, n_resamples=RESAMPLES, random_state=random)
+    seed = int(random.integers(2**32))  # so the studies do not depend on how much a test draws
+    result = compare_groups(X, y, subjects=subjects, n_resamples=RESAMPLES, random_state=seed)
     return [result.timing.pvalue <= 0.05, result.amplitude.pvalue <= 0.05]
 
 
@@ -147,7 +148,7 @@ def main() -> None:
     options = parser(__doc__, data="optional")
     options.add_argument("--only", choices=["tests", "coverage", "real", "speed"])
     args = options.parse_args()
-    report, count = Report(args.out, "groups"), 3 if args.quick else 1000
+    report, count = Report(args.out, "groups"), 3 if args.quick else 2000
     if args.only in (None, "tests"):
         rows = [
             [name, *(", ".join(rates(study, count, shape, **truth)) for shape in SHAPES)]
