@@ -172,14 +172,17 @@ INLINE TARGET void NAMED(steps)(const loop_kind kind, twp_strip *strip, ptrdiff_
         }                                                                                 \
     }
 
-/* Adding a penalty of 0 changes nothing, and its time shows only on one channel. */
+/* Adding a penalty of 0 would change nothing but the time. */
 STEPS_OF(absolute_steps, ABSOLUTE_GAP, 0)
 STEPS_OF(penalised_absolute_steps, ABSOLUTE_GAP, 1)
 STEPS_OF(squared_steps, SQUARED_GAP, 0)
 STEPS_OF(penalised_squared_steps, SQUARED_GAP, 1)
-STEPS_OF(two_channel_steps, TWO_GAPS, 1)
-STEPS_OF(three_channel_steps, THREE_GAPS, 1)
-STEPS_OF(ready_steps, READY, 1)
+STEPS_OF(two_channel_steps, TWO_GAPS, 0)
+STEPS_OF(penalised_two_channel_steps, TWO_GAPS, 1)
+STEPS_OF(three_channel_steps, THREE_GAPS, 0)
+STEPS_OF(penalised_three_channel_steps, THREE_GAPS, 1)
+STEPS_OF(ready_steps, READY, 0)
+STEPS_OF(penalised_ready_steps, READY, 1)
 #undef STEPS
 #undef STEPS_OF
 
@@ -192,6 +195,7 @@ static TARGET void NAMED(sweep_on_ready_costs)(twp_strip *strip, ptrdiff_t start
         pause = start + STEPS_AHEAD < stop ? start + STEPS_AHEAD : stop;
         NAMED(local_costs)(strip, &ready, start, pause);
         if (strip->tag_edge) NAMED(steps)(tagged, strip, start, pause, &ready);
+        else if (strip->penalised) NAMED(penalised_ready_steps)(strip, start, pause, banded, &ready);
         else NAMED(ready_steps)(strip, start, pause, banded, &ready);
     }
 }
@@ -201,8 +205,12 @@ static TARGET void NAMED(sweep_strip)(twp_strip *strip, ptrdiff_t start, ptrdiff
     if (start >= stop) return;
     if (strip->channels > 3 || strip->ceiling || strip->tag_edge)
         NAMED(sweep_on_ready_costs)(strip, start, stop, banded);
+    else if (strip->channels == 3 && strip->penalised)
+        NAMED(penalised_three_channel_steps)(strip, start, stop, banded, NULL);
     else if (strip->channels == 3)
         NAMED(three_channel_steps)(strip, start, stop, banded, NULL);
+    else if (strip->channels == 2 && strip->penalised)
+        NAMED(penalised_two_channel_steps)(strip, start, stop, banded, NULL);
     else if (strip->channels == 2)
         NAMED(two_channel_steps)(strip, start, stop, banded, NULL);
     else if (strip->squared && strip->penalised)
