@@ -81,7 +81,8 @@ def _held_out(
     data: Dataset, classes: Indices, rules: CentreRules, learn: Learner
 ) -> tuple[Floats, Indices]:
     """Give the distances of some series to centroids made without them, and their classes."""
-    order = distinct_in_order(data, None, Runner())[2].argsort()  # so that the rows' does not count
+    # Sorted by content, so that the order of the rows does not choose the folds.
+    order = distinct_in_order(data, None, Runner())[2].argsort(kind="stable")
     members = [order[classes[order] == k] for k in range(classes.max() + 1)]
     # A class of one series stays in every fold. The others are dealt out in turn.
     folds = np.full(len(data), -1)

@@ -31,11 +31,10 @@ def check_marks(events: Any, shape: tuple[int, ...], interval: float) -> Marks:
                 f"events[{name!r}] must be a number, or a pair for a duration; got {value!r}."
             )
         if not all(0 <= mark <= length - 1 for mark in marks):
+            hint = " Find a peak in one channel, as in barycenter[:, 0].argmax()."
             raise ValueError(
                 f"events[{name!r}] is {value}, outside the mean. Marks count its samples, from 0 "
-                f"to {length - 1}, whatever sampling_rate and start are."
-                + " Find a peak in one channel, as in barycenter[:, 0].argmax()."
-                * (n_channels > 1)
+                f"to {length - 1}, whatever sampling_rate and start are.{hint * (n_channels > 1)}"
             )
         if marks[0] > marks[-1]:
             raise ValueError(f"events[{name!r}] is {value}. Give a duration's earlier mark first.")
