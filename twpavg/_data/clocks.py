@@ -91,23 +91,27 @@ def even_step(times: Floats, lengths: Indices, noise: float) -> float | None:
     return simplest_step(step, error) if found <= limit else None
 
 
-def rounding_tick(times: Floats, step: float, stray: float, noise: float) -> float:
-    """Give the decimal place of a clock that explains such strays from the steps, or else 0."""
+def strays_by_rounding(times: Floats, step: float, stray: float, noise: float) -> bool:
+    """Tell whether a clock's rounding to a decimal place explains such a stray from the steps."""
     tick = 10.0 ** math.ceil(math.log10(stray) - 1e-6)
-
-    def are_whole(values: Any) -> bool:
-        return bool(np.all(np.abs(values - tick * np.rint(values / tick)) <= 1e-6 * tick + noise))
-
+    slack = 1e-6 * tick + noise
     # Whole numbers of ticks are never rounded, so a stray from such a step is real.
-    return tick if tick <= _COARSEST_TICK * step and not are_whole(step) and are_whole(times) else 0
+    return (
+        tick <= _COARSEST_TICK * step
+        and not _are_whole(step, tick, slack)
+        and _are_whole(times, tick, slack)
+    )
 
 
 def _are_rounded(intervals: Floats, spread: float, noise: float) -> bool:
     """Tell whether intervals are whole numbers of one decimal place, and differ by only one."""
     tick = 10.0 ** round(math.log10(spread))
     slack = JITTER * tick + noise
-    strays = np.abs(intervals - tick * np.rint(intervals / tick))
-    return bool(abs(spread - tick) <= 2 * slack and strays.max() <= slack)
+    return abs(spread - tick) <= 2 * slack and _are_whole(intervals, tick, slack)
+
+
+def _are_whole(values: Floats | float, tick: float, slack: float) -> bool:
+    return bool(np.all(np.abs(values - tick * np.rint(values / tick)) <= slack))
 
 
 def simplest_step(step: float, error: float) -> float:

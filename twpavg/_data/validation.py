@@ -26,15 +26,13 @@ _ONE_SERIES = (
 )
 
 
-def check_series(x: Any, name: str, n_channels: int | None = None) -> Floats:
-    """Give one series as float64 of shape (length, channels), without its padding."""
-    return check_named_series(x, name, n_channels)[0]
-
-
 def check_named_series(
     x: Any, name: str, n_channels: int | None = None, like: Names = NO_NAMES
 ) -> tuple[Floats, Names]:
-    """Give one series with its channels in the order of `like`, and the names that now hold."""
+    """Give one series as float64 (length, channels) without padding, and the names that now hold.
+
+    Its channels come in the order of `like`.
+    """
     array, channels = read_series(x, name)
     names = like.with_channels(channels, name)
     array = _with_channel_axis(names.matched(array, channels, name), 1, name, n_channels)

@@ -90,13 +90,13 @@ def score_limit(threshold: float | None, n_series: int) -> float:
 
 
 def find_centre(
-    sample: Dataset, weights: Floats, options: Mapping[str, Any], limit: float, runner: Runner
+    sample: Dataset, weights: Floats, given: Mapping[str, Any], limit: float, runner: Runner
 ) -> tuple[Centre, tuple[Floats, Floats] | None]:
     """Take the tree mean of a sample's features, and again without those that misfit it.
 
     If the first mean stands, the sample's warps and misfits against it come too.
     """
-    given, (options, channel_weights) = options, tuned(options, sample, weights)
+    options, channel_weights = tuned(given, sample, weights)
     features, mean = _mean_of_features(sample, weights, runner, options, channel_weights)
     if sample.n_channels > 1 and options["descriptor"] == "contour":
         average = partial(_mean_of_features, sample, weights, runner, options)

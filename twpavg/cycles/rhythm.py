@@ -182,20 +182,20 @@ def as_it_repeats(recording: Recording, template: Floats, period: float) -> Floa
     is_ramp = (np.ptp(level, axis=0) <= 1e-9 * np.ptp(template, axis=0)).all()
     if is_ramp or np.array_equal(level, closed(template)) or len(recording) < period:
         return template
-    values = excerpts(recording, period, FEW_EXCERPTS)[0]
+    as_given, levelled = _described(template, period), _described(level, period)
+    slopes = recording_slopes(excerpts(recording, period, FEW_EXCERPTS)[0], len(as_given[0]))
+    return level if _merit(slopes, *levelled) > _merit(slopes, *as_given) else template
 
-    def merit(candidate: Floats) -> float:
-        features = template_slopes(as_rows(candidate, period))
-        weights = _weights(np.sign(np.abs(features).max(axis=0)))
-        return _merit(recording_slopes(values, len(features)), features, weights)
 
-    return max(template, level, key=merit)
+def _described(template: Floats, period: float) -> tuple[Floats, Floats]:
+    """Give a template's features, and equal weights for those that are not flat."""
+    features = template_slopes(as_rows(template, period))
+    return features, _weights(np.sign(np.abs(features).max(axis=0)))
 
 
 def weights_for(recording: Recording, template: Floats, period: float) -> Floats:
     """Weigh the features of a given template by its cycles in a recording, if it has enough."""
-    features = template_slopes(as_rows(template, period))
-    weights = _weights(np.sign(np.abs(features).max(axis=0)))
+    features, weights = _described(template, period)
     if len(recording) < FEWEST_CYCLES * period or not recording.ranges.any():
         return weights
     slopes = recording_slopes(excerpts(recording, period, MANY_EXCERPTS)[0], len(features))

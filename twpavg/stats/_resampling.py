@@ -131,7 +131,8 @@ def independent_difference(
     rows = np.concatenate([first, second])
     n, n_first, n_second = len(rows), len(first), len(second)
     scores, units = _standardised(rows - rows.mean(axis=0), noise)
-    terms = np.hstack([scores, _on_grid(scores**2)])
+    squares = _on_grid(scores**2)
+    terms = np.hstack([scores, squares])
     totals = terms.sum(axis=0)
 
     def welch(a: Floats, b: Floats, a_squares: Floats, b_squares: Floats) -> tuple[Floats, Floats]:
@@ -147,11 +148,11 @@ def independent_difference(
         return welch(a, b, a_squares, b_squares)
 
     a_scores, b_scores = np.split(scores, [n_first])
-    squares = [_on_grid(group**2).mean(axis=0) for group in (a_scores, b_scores)]
+    mean_squares = [group.mean(axis=0) for group in np.split(squares, [n_first])]
 
     def flipped(signs: Floats) -> tuple[Floats, Floats]:
         a, b = np.split(signs, [n_first], axis=-1)
-        return welch(a @ a_scores / n_first, b @ b_scores / n_second, *squares)
+        return welch(a @ a_scores / n_first, b @ b_scores / n_second, *mean_squares)
 
     difference, n_ways = second.mean(axis=0) - first.mean(axis=0), math.comb(n, n_first)
     places = tuple(np.split(np.arange(n, dtype=np.float64), [n_first]))

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._data.clocks import JITTER, even_step, intervals_within, places, rounding_tick, simplest_step
+from .._data.clocks import (
+    JITTER,
+    even_step,
+    intervals_within,
+    places,
+    simplest_step,
+    strays_by_rounding,
+)
 from .._data.series import Floats, Indices
 from .._utils.memory import require_memory
 from .._utils.warn import warn
@@ -97,7 +104,7 @@ def _snapped(rows: Rows, step: float, slack: float) -> Floats:
     positions = rows.elapsed / step
     whole = np.rint(positions)
     stray = np.abs(positions - whole).max() - slack
-    if stray > JITTER and not rounding_tick(rows.elapsed, step, stray * step, rows.noise):
+    if stray > JITTER and not strays_by_rounding(rows.elapsed, step, stray * step, rows.noise):
         return positions
     return whole if intervals_within(whole, rows.lengths).all() else positions
 
@@ -205,11 +212,12 @@ def _explain_gap(
 
 def _suggested_step(rows: Rows) -> str:
     """Give the usual interval, as a user would type it."""
-    usual = _lower_median(intervals_within(rows.elapsed, rows.lengths))
-    if rows.times.dtype.kind != "M" or usual % 3600:  # whole hours, though some days have 23
-        usual = _lower_median(_usual_intervals(rows))
-        usual = simplest_step(usual, 0.002 * usual)
-    return f"step={usual:.12g}"
+    if rows.times.dtype.kind == "M":
+        median = _lower_median(intervals_within(rows.elapsed, rows.lengths))
+        if median % 3600 == 0:  # a mean would count in the days of 23 hours
+            return f"step={median:.12g}"
+    usual = _lower_median(_usual_intervals(rows))
+    return f"step={simplest_step(usual, 0.002 * usual):.12g}"
 
 
 def _require_full_cells(rows: Rows) -> None:
