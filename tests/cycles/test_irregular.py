@@ -111,3 +111,18 @@ def test_many_channels_are_read_in_shorter_pieces(rng):
         tracemalloc.stop()
     assert_one_each(cycles, events)
     assert held < 2.5 * x.nbytes  # the features of all of it would take 20 times its size
+
+
+def test_tall_ectopic_beats_neither_set_the_period_nor_hide_their_neighbours(rng):
+    heights = np.where(np.arange(200) % 4 == 3, -3, 1)
+    x, events = beats(rng, rng.uniform(90, 110, 200), heights)
+    cycles = CycleFinder().fit(x).find(x)
+    assert_one_each(cycles, events)
+    assert_array_equal(cycles["kind"], heights[np.searchsorted(events, cycles["start"])] < 0)
+
+
+def test_a_large_constant_channel_changes_no_cycle(rng):
+    x, events = recording(rng, [60] * 12, "stride")
+    x = np.column_stack([x, np.full(len(x), 1e100)])
+    with warnings.catch_warnings(action="error"):
+        assert_one_each(CycleFinder().fit(x).find(x), events)

@@ -23,7 +23,7 @@ def test_the_chosen_matches_gain_most(seed):
 
     best = max(product([0, 1], repeat=n), key=worth)
     rows = np.arange(n)
-    matches = Matches(rows, rows + 1, kind, distance, np.zeros(n), np.zeros(n), joinable)
+    matches = Matches(rows, rows + 1, kind, distance, np.zeros(n), joinable)
     cycles, gain = choose(matches, Levels(even, alone))
     assert list(cycles.start) == list(np.flatnonzero(best))
     assert gain == pytest.approx(worth(best))

@@ -27,7 +27,7 @@ def test_the_reading_is_the_cheapest(n, lengths, width, seed):
     omissions = rng.integers(0, 12, (2, length)) / 4
     x = templates[np.cumsum(rng.integers(0, 3, n)) % length] + rng.integers(-2, 3, (n, width)) / 4
     x[n // 2 : n // 2 + 8] = 0
-    credits = rng.integers(0, 3, n).astype(np.float32) / 4
+    credit = seed / 4
     kinds, states = np.repeat(np.arange(len(lengths)), lengths), range(REST, length)
 
     def move_cost(a, b, begins):
@@ -37,16 +37,14 @@ def test_the_reading_is_the_cheapest(n, lengths, width, seed):
         return PENALTY * abs(b - a - 1) if is_step else np.inf
 
     moves = np.array([[min(move_cost(a, b, k) for k in (0, 1)) for a in states] for b in states])
-    costs = np.array(
-        [[local_cost(x[t], credits[t], templates, j) for j in states] for t in range(n)]
-    )
+    costs = np.array([[local_cost(sample, credit, templates, j) for j in states] for sample in x])
     cheapest = costs[0]
     for row in costs[1:]:
         cheapest = row + (cheapest + moves).min(axis=1)
 
     rows, columns, omitted = (a.astype(np.float32, "C") for a in (x, templates.T, omissions))
     edges = np.cumsum([0, *lengths], dtype=np.intp)
-    path, begins = positions(rows, columns, edges, omitted, CREDIT, credits, PENALTY, lambda: None)
+    path, begins = positions(rows, columns, edges, omitted, CREDIT, credit, PENALTY, lambda: None)
     cost = sum(map(move_cost, path, path[1:], begins[1:])) + costs[np.arange(n), path + 1].sum()
     assert cost == cheapest.min()
     assert begins[0] == (path[0] != REST)

@@ -11,7 +11,7 @@ def positions(
     edges: Indices,
     omissions: NDArray[np.float32],
     sample_credit: float,
-    template_credits: NDArray[np.float32],
+    template_credit: float,
     penalty: float,
     poll: Callable[[], None],
 ) -> tuple[Indices, NDArray[np.bool_]]: ...

@@ -99,7 +99,7 @@ def positions(
     const intp[::1] edges,
     const float[:, ::1] omissions,
     float sample_credit,
-    const float[::1] template_credits,
+    float template_credit,
     float penalty,
     poll,
 ):
@@ -110,8 +110,8 @@ def positions(
     beginning a cycle at each position, and of ending it there.
 
     Rest costs nothing, so a cycle is taken if its squared distance and its penalties come to less
-    than the credited shares of its energy and the template's, of which each sample has its own. The
-    stretch may begin and end inside a cycle, at no cost.
+    than the credited shares of its energy and the template's. The stretch may begin and end inside
+    a cycle, at no cost.
     """
     cdef intp t, j, k, first, code, n = features.shape[0], length = templates.shape[1]
     cdef intp n_kinds = edges.shape[0] - 1
@@ -137,7 +137,7 @@ def positions(
     with nogil:
         for t in range(n):
             local_costs(
-                &features[t, 0], templates, &own_energies[0], sample_credit, template_credits[t],
+                &features[t, 0], templates, &own_energies[0], sample_credit, template_credit,
                 &costs[0],
             )
             for k in range(n_kinds):

@@ -15,13 +15,13 @@ from .._estimators.base import TimeSeriesEstimator
 from .._utils.parallel import Runner
 from .._utils.parameters import check_real
 from .._utils.warn import warn
-from .kinds import with_kinds
-from .learning import SHORTEST_PERIOD, as_it_repeats, weights_for
+from .learning import adapted, first_kind, with_kinds
 from .matching import MAX_DISTANCE, Matches
-from .period import level_beaten, main_rhythm, rhythm_near
+from .period import against_noise, main_rhythm
 from .recording import Recording, check_recording
-from .rhythm import FEWEST_CYCLES
+from .rhythm import FEWEST_CYCLES, Excerpts
 from .search import Search
+from .template import SHORTEST_PERIOD, as_rows
 
 _LOW_SHARE = 0.5  # a wrong period, or a missing kind, loses about half the cycles
 _CHECKED_PIECES = 8  # `fit` measures the share on some thousands of cycles, not on a whole day
@@ -145,8 +145,7 @@ class CycleFinder(TimeSeriesEstimator):
             if period is not None:
                 _check_room(recording, period, 1)
             period = period or float(len(template))
-            template = as_it_repeats(recording, template, period)
-            weights = weights_for(recording, template, period)
+            template, weights = adapted(recording, template, period)
             search = Search([template], period, weights, max_distance)
         if (share := search.cycles(recording, runner, _CHECKED_PIECES)[1]) < _LOW_SHARE:
             warn(
@@ -280,7 +279,7 @@ def _check_room(recording: Recording, period: float, n_cycles: int) -> None:
 
 def _empty_channels(recording: Recording) -> str:
     """Name any channels that are all NaN beside others that are not."""
-    empty = np.flatnonzero(np.isnan(recording.spans))
+    empty = np.flatnonzero(np.isnan(recording.units))
     if not 0 < len(empty) < recording.n_channels:
         return ""
     return (
@@ -291,7 +290,7 @@ def _empty_channels(recording: Recording) -> str:
 
 def _learn(recording: Recording, period: float | None, limit: float, runner: Runner) -> Search:
     """Learn the templates, and the period if it is not given."""
-    if not recording.ranges.any():
+    if not recording.movement.any():
         raise ValueError("x is constant or all NaN, so it has no period and no cycles.")
     if period is None:
         rhythm = main_rhythm(recording, runner)
@@ -302,7 +301,7 @@ def _learn(recording: Recording, period: float | None, limit: float, runner: Run
         )
     else:
         _check_room(recording, period, FEWEST_CYCLES - 1)
-        rhythm = rhythm_near(recording, period)
+        rhythm = first_kind(Excerpts.of(recording, period))
         refusal = (
             f"Nothing in x repeats at about period={period:g} samples. Correct the period, "
             "leave it out to have it learned, or give one cycle as template=."
@@ -313,12 +312,12 @@ def _learn(recording: Recording, period: float | None, limit: float, runner: Run
     )
     if rhythm is None:
         raise ValueError(refusal)
-    is_loose = period is not None and not level_beaten(rhythm)
+    is_loose = period is not None and not against_noise(rhythm)[0]
     rhythm = rhythm if is_loose else with_kinds(rhythm)
-    periods = np.array([rhythm.period(kind) for kind in range(len(rhythm.templates))])
-    period = period or float(periods[0])
-    lengths = np.maximum(periods * (period / periods[0]), SHORTEST_PERIOD)
-    templates = [rhythm.full_template(recording, k, round(n)) for k, n in enumerate(lengths)]
+    period = period or rhythm.period
+    means = [rhythm.mean_cycle(kind, recording) for kind in range(len(rhythm.templates))]
+    lengths = [max(len(mean) / len(means[0]) * period, SHORTEST_PERIOD) for mean in means]
+    templates = [as_rows(mean, length, 1) for mean, length in zip(means, lengths, strict=True)]
     search = Search(templates, period, rhythm.weights, limit)
     if is_loose:
         if not search.cycles(recording, runner, _CHECKED_PIECES)[1]:

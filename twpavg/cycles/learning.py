@@ -1,109 +1,114 @@
-"""Learning the one template that explains most at about a given period."""
+"""Learning templates at about a given period. The first and each further kind are learned alike."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
 
-from .._data.series import Floats, Indices
+from .._data.series import Floats
+from .objective import NOMINAL, TOLERANCE, template_cost
 from .recording import Recording
-from .rhythm import FEW_EXCERPTS, FEWEST_CYCLES, MANY_EXCERPTS, Excerpts, Rhythm
-from .slopes import recording_slopes, step_for, template_slopes
-from .template import as_rows, closed, quietest, without_drift
+from .rhythm import FEWEST_CYCLES, Excerpts, Rhythm
+from .slopes import COARSE, as_weights, step_for, template_slopes
+from .template import SHORTEST_PERIOD, as_rows, closed, from_quietest
 
-SHORTEST_PERIOD = 4  # samples: a rise, a top, a fall and a bottom
-ROUNDS = 3  # of matching and averaging, after which a template hardly changes
+_ROUNDS = 2  # of matching and averaging, after which a template hardly changes
+_SEEDS = 3  # groups of like stretches to try, as the largest may be an artefact or a known kind
+_MOST_KINDS = 4  # each takes as long to search for as the first
 
-_SEEDS = 8  # so that one is likely to be a typical cycle, where half the cycles are odd
+
+def first_kind(excerpts: Excerpts) -> Rhythm | None:
+    """Learn the best cycle of about the excerpts' period. None if too few repeat it."""
+    weights = as_weights(excerpts.self_similarity())
+    return _with_another(excerpts, [], weights, np.ones(len(excerpts.values)))
 
 
-def learn_rhythm(
-    recording: Recording, shortest: float, longest: float, n_excerpts: int
-) -> Rhythm | None:
-    """Learn the best cycle of a period in this range, in samples. None if too few repeat it."""
-    excerpts = Excerpts.of(recording, np.sqrt(shortest * longest), n_excerpts)
-    step, _, values, (features, _, _) = excerpts
-    lags = np.arange(max(int(shortest / step), SHORTEST_PERIOD), int(longest / step) + 1)
-    weights = _weights(_self_similarity(features, lags))
-
-    def seeded(start: int, length: int) -> Rhythm:
-        start += quietest(features[start : start + length], weights)
-        return Rhythm.of(excerpts, [without_drift(values[start : start + length + 1])], weights)
-
-    def explained(seed: Rhythm) -> float:
-        """Count the cycles' strength too, or the noise of a long rest would outweigh a bout."""
-        return float(seed.gain * seed.period() * np.exp(np.median(seed.cycles.log_strength)))
-
-    seeds = (seeded(*repeat) for repeat in _repeats(features * np.sqrt(weights), lags))
-    rhythm = max((seed for seed in seeds if seed.is_repeated), key=explained, default=None)
-    for _ in range(ROUNDS):
-        if rhythm is None:
+def with_kinds(rhythm: Rhythm) -> Rhythm:
+    """Add templates while each gains more than it costs. The commonest kind comes first."""
+    size = float(np.median(rhythm.cycles.log_size))
+    while len(rhythm.templates) < _MOST_KINDS:
+        cycles = rhythm.cycles
+        misfit = np.full(len(rhythm.positions), NOMINAL.even)
+        misfit[cycles.each_row()] = np.repeat(cycles.distance, cycles.stop - cycles.start)
+        room = np.maximum(misfit - np.median(cycles.distance), 0)
+        trial = _with_another(rhythm.excerpts, rhythm.templates, rhythm.weights, room) or rhythm
+        if _gain(trial, size) - _gain(rhythm, size) <= template_cost(len(trial.cycles.start)):
             break
-        template = rhythm.mean_cycle()
-        if not SHORTEST_PERIOD <= len(template) <= 2 * lags[-1]:
-            return None  # it has left for another range, which has its own search
-        excerpts = excerpts._replace(slopes=recording_slopes(values, len(template)))
-        rhythm = Rhythm.of(excerpts, [template], _weights(rhythm.repeating_shares()))
+        rhythm = trial
+    return rhythm
+
+
+def _gain(rhythm: Rhythm, usual_size: float) -> float:
+    """Weigh each cycle's gain by how much of a usual cycle it is, and charge half a run for it.
+
+    So it pays neither to split or join cycles, nor to make cycles of the small waves between them,
+    nor to fit more closely than the cycles of one kind agree.
+    """
+    start, stop, _, distance, log_size, _ = rhythm.cycles.joined()
+    energy = np.exp(2 * np.minimum(log_size - usual_size, 0))
+    shares = np.minimum((stop - start) / rhythm.excerpts.length, energy)
+    return float(np.sum(shares * NOMINAL.gain(np.maximum(distance, TOLERANCE)) - 0.5))
+
+
+def _with_another(
+    excerpts: Excerpts, templates: list[Floats], weights: Floats, room: Floats
+) -> Rhythm | None:
+    """Add the seed that gains most, and then replace each template by the mean of its cycles."""
+
+    def explained(trial: Rhythm) -> float:
+        """Count the strength too, or the noise of a long rest would outweigh a bout."""
+        logs = np.log(excerpts.slopes.strength[trial.cycles.each_row()]) @ weights
+        return trial.gain * trial.period * float(np.exp(np.median(logs)))
+
+    seeds = _seeds(excerpts, weights, room)
+    trials = (Rhythm.of(excerpts, [*templates, seed], weights) for seed in seeds)
+    rhythm = max((t for t in trials if t.is_repeated), key=explained, default=None)
+    length = excerpts.length
+    for _ in range(_ROUNDS):
+        if not rhythm:
+            break
+        kinds = np.argsort(-rhythm.counts, kind="stable")
+        templates = [from_quietest(rhythm.mean_cycle(kind), rhythm.weights) for kind in kinds]
+        if not all(max(length / 2, SHORTEST_PERIOD) <= len(t) <= 2 * length for t in templates):
+            return None  # it has left for another period, which has its own search
+        if len(templates) == 1:  # further kinds leave the features, so that their gains compare
+            excerpts, weights = excerpts.at(len(templates[0])), as_weights(rhythm.shares())
+        rhythm = Rhythm.of(excerpts, templates, weights)
         rhythm = rhythm if rhythm.is_repeated else None
     return rhythm
 
 
-def _self_similarity(features: Floats, lags: Indices) -> Floats:
-    """Give each feature's highest autocorrelation at these lags."""
-    rows = np.nan_to_num(features)
-    spectrum = np.abs(np.fft.rfft(rows, len(rows) + lags[-1] + 1 & ~1, axis=0)) ** 2
-    products = np.fft.irfft(spectrum, axis=0)
-    return products[lags].max(axis=0) / np.maximum(products[0], 1e-300)
+def _seeds(excerpts: Excerpts, weights: Floats, room: Floats) -> list[Floats]:
+    """Give stretches that resemble many others, each of which counts by its `room` for gain."""
+    features, length = excerpts.slopes.features * np.sqrt(weights), excerpts.length
+    # Like stretches are in step if each has a peak of action in its middle.
+    action = gaussian_filter1d(np.nansum(features**2, axis=1), COARSE * length)
+    peaks = find_peaks(action, distance=length / 2)[0]
+    rows = (peaks[:, None] + np.arange(length) - length // 2).clip(0, len(action) - 1)
+    windows = features[rows].reshape(len(rows), length * len(weights))
+    energy = np.einsum("ij,ij->i", windows, windows)
+    likeness = 2 * windows @ windows.T / (energy[:, None] + energy + 1e-300)
+    likeness = np.fmax(likeness, 0) ** 4 * room[peaks]  # only near copies count, and no gaps
+    np.fill_diagonal(likeness, 0)
+    seeds: list[Floats] = []
+    while len(seeds) < _SEEDS and likeness.any():
+        best = likeness.sum(axis=1).argmax()
+        seeds.append(from_quietest(closed(excerpts.values[rows[best]], keep_edge=False), weights))
+        likeness = np.maximum(likeness - likeness[best], 0)  # what it explains counts no more
+    return seeds
 
 
-def _weights(shares: Floats) -> Floats:
-    shares = np.maximum(shares, 1e-6)  # if nothing repeats, all count alike
-    return shares / shares.sum()
-
-
-def _repeats(features: Floats, lags: Indices) -> list[tuple[int, int]]:
-    """Give the starts and lengths of some stretches, far apart, that the next stretch repeats."""
-    rows, n = np.nan_to_num(features), len(features)
-    energy = np.r_[0, np.cumsum(np.einsum("ij,ij->i", rows, rows))]
-    gaps = np.r_[0, np.cumsum(np.isnan(features[:, 0]))]
-    best, best_lag = np.zeros(n), np.zeros(n, dtype=np.intp)
-    for lag in lags[2 * lags < n]:
-        products = np.r_[0, np.cumsum(np.einsum("ij,ij->i", rows[lag:], rows[:-lag]))]
-        first, second, end = (slice(k * lag, n - (2 - k) * lag) for k in range(3))
-        likeness = 2 * (products[second] - products[first]) / (energy[end] - energy[first] + 1)
-        better = np.flatnonzero((likeness > best[first]) & (gaps[end] == gaps[first]))
-        best[better], best_lag[better] = likeness[better], lag
-
-    found: list[tuple[int, int]] = []
-    while len(found) < _SEEDS and best.any():
-        start = int(best.argmax())
-        found.append((start, int(best_lag[start])))
-        apart = max(2 * best_lag[start], n // (3 * _SEEDS))  # together they rule out two thirds
-        best[max(start - apart, 0) : start + apart] = 0
-    return found
-
-
-def as_it_repeats(recording: Recording, template: Floats, period: float) -> Floats:
-    """Level a given template that ends far from its start, if the recording drifts that way."""
-    level = closed(template, keep_edge=False)
-    is_ramp = (np.ptp(level, axis=0) <= 1e-9 * np.ptp(template, axis=0)).all()
-    if is_ramp or np.array_equal(level, closed(template)) or len(recording) < period:
-        return template
-    excerpts = Excerpts.of(recording, period, FEW_EXCERPTS)
-    return max(template, level, key=lambda t: Rhythm.of(excerpts, *_described(t, period)).gain)
-
-
-def _described(template: Floats, period: float) -> tuple[list[Floats], Floats]:
-    """Give a template's rows, and equal weights for those of its features that are not flat."""
-    rows = as_rows(template, period, step_for(period))
-    return [rows], _weights(np.sign(np.abs(template_slopes(rows)).max(axis=0)))
-
-
-def weights_for(recording: Recording, template: Floats, period: float) -> Floats:
-    """Weigh the features of a given template by its cycles in a recording, if it has enough."""
-    rows, weights = _described(template, period)
-    if len(recording) < FEWEST_CYCLES * period or not recording.ranges.any():
-        return weights
-    excerpts = Excerpts.of(recording, period, MANY_EXCERPTS)
+def adapted(recording: Recording, template: Floats, period: float) -> tuple[Floats, Floats]:
+    """Give a user's template and its features' weights, as its cycles in a recording suggest."""
+    step = step_for(period)
+    weights = as_weights(np.sign(np.ptp(template_slopes(as_rows(template, period, step)), axis=0)))
+    if len(recording) < FEWEST_CYCLES * period or not recording.movement.any():
+        return template, weights
+    excerpts = Excerpts.of(recording, period)
     # A channel of noise can hide every match, so start from those that repeat by themselves.
-    lags = np.arange(len(rows[0]) * 2 // 3, len(rows[0]) * 3 // 2 + 1)
-    trial = _weights(weights * _self_similarity(excerpts.slopes.features, lags))
-    rhythm = Rhythm.of(excerpts, rows, trial)
-    return _weights(weights * rhythm.repeating_shares()) if rhythm.is_repeated else weights
+    trial = as_weights(weights * excerpts.self_similarity())
+    rhythm = Rhythm.of(excerpts, [as_rows(template, period, step)], trial)
+    # A large step from its end to its start is an edge, unless it fits better as a steep drift.
+    if not np.array_equal(level := closed(template, keep_edge=False), closed(template)):
+        other = Rhythm.of(excerpts, [as_rows(level, period, step)], trial)
+        template, rhythm = (level, other) if other.gain > rhythm.gain else (template, rhythm)
+    return template, as_weights(weights * rhythm.shares()) if rhythm.is_repeated else weights

@@ -5,18 +5,17 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 from .._data.series import Floats
-from .matching import MAX_DISTANCE, Matches, match
+from .matching import MAX_DISTANCE, match
 from .recording import PIECE_VALUES
 from .slopes import Slopes, recording_slopes
 
 _PERIODS = 200  # of each noise, which fixes its level to about a tenth
-_MEMORY = 0.5  # periods, for which a surrogate follows the recording's autocorrelation
-_SEED = 0  # for RandomState, whose stream is fixed for good, so that cycles never depend on NumPy
+_random = np.random.RandomState  # its stream is fixed for good, so cycles never depend on NumPy
 
 
 def plain_noise(period: int) -> Floats:
     """Give white and then Brownian noise: what a sensor gives at rest, and as it drifts."""
-    white = np.random.RandomState(_SEED).normal(size=(_PERIODS * period, 1))
+    white = _random(0).normal(size=(_PERIODS * period, 1))
     return np.vstack([white, white.cumsum(axis=0)])
 
 
@@ -24,12 +23,12 @@ def surrogate_noise(slopes: Slopes, period: int) -> Floats:
     """Give noise with the spectrum of these rows, and shocks as heavy-tailed as theirs.
 
     It is an autoregression that is driven by its own residuals, drawn at random. Its memory is
-    short, which blurs the spectrum: noise with the exact spectrum of a sine wave is that wave.
+    half a period, which blurs the spectrum: noise with a sine wave's exact spectrum is that wave.
     """
     scaled = slopes.changes / slopes.strength[:, : slopes.changes.shape[1]]
     changes = scaled[~np.isnan(slopes.features[:, 0])]
-    draws = np.random.RandomState(_SEED).randint(len(changes), size=_PERIODS * period)
-    taper = np.exp(-0.5 * (np.arange(period) / (_MEMORY * period)) ** 2)
+    draws = _random(0).randint(len(changes), size=_PERIODS * period)
+    taper = np.exp(-2 * (np.arange(period) / period) ** 2)
     taper[0] += 1e-9  # a trace of white noise, or very smooth rows would give a singular system
     noise = np.zeros((len(draws), changes.shape[1]))
     for channel in np.flatnonzero(changes.any(axis=0)):
@@ -40,17 +39,15 @@ def surrogate_noise(slopes: Slopes, period: int) -> Floats:
     return noise
 
 
-def matches_in(noise: Floats, shape: Floats, weights: Floats) -> Matches:
-    """Match a template with noise. One channel of it moves all, as a knock or a sway does."""
-    n_channels, found = len(weights) // 2, []
+def noise_level(noise: Floats, shape: Floats, weights: Floats) -> float:
+    """Give the distance that a tenth of the noise's periods reach, which is too few for long runs.
+
+    One channel of noise moves all, as a knock or a sway does.
+    """
+    n_channels, rank = len(weights) // 2, _PERIODS // 10
+    distances = [np.full(rank + 1, MAX_DISTANCE)]
     for part in np.array_split(noise, min(1 + len(noise) * n_channels // PIECE_VALUES, _PERIODS)):
         slopes = recording_slopes(part, len(shape))
         slopes = Slopes(*(np.repeat(a, n_channels // part.shape[1], axis=1) for a in slopes))
-        found.append(match(slopes, [shape], weights)[0])
-    return Matches.concatenated(found)
-
-
-def level_of(chance: Matches, rank: int = _PERIODS // 10) -> float:
-    """Give the distance of one of the closest matches. A tenth of the periods form no long runs."""
-    ranked = np.sort(np.r_[chance.distance, MAX_DISTANCE]).clip(max=MAX_DISTANCE)
-    return float(ranked.take(rank, mode="clip"))
+        distances.append(match(slopes, [shape], weights)[0].distance)
+    return float(np.sort(np.concatenate(distances))[rank])

@@ -14,10 +14,10 @@ from .._utils.quantiles import weighted_median
 from .matching import Matches
 
 TOLERANCE = 0.05
-"""About how far real cycles lie from their own mean. A cycle may exceed noise's level by this."""
+"""About how far real cycles lie from their own mean."""
 
-_USUAL_FACTOR = 3  # by which the strength of true cycles may differ, as an ectopic beat's does
-_MARGIN = 0.55  # noise's chance gain grows as the root of its cycles; this is twice its usual peak
+_ODD_SIZE = 5  # the factor that doubles a distance; an ectopic beat's 2 adds only a fifth
+_MARGIN = 0.6  # noise's chance gain grows as the root of its cycles, and seldom reaches this
 
 
 class Levels(NamedTuple):
@@ -25,6 +25,10 @@ class Levels(NamedTuple):
 
     even: Floats | float  # at which a cycle neither gains nor loses
     alone: Floats | float  # at which it gains 1, the cost of a run, and so needs no neighbour
+
+    def gain(self, distance: Floats) -> Floats:
+        """Give each cycle's term in the objective."""
+        return (self.even - distance) / (self.even - self.alone)
 
 
 NOMINAL = Levels(0.3, 0.15)
@@ -58,12 +62,8 @@ def _gains(matches: Matches, levels: Levels) -> Floats:
     if not len(matches.start):
         return matches.distance
     # Features have unit strength everywhere, so the noise of a pause or an artefact now and then
-    # fits. A match that is far weaker, stronger or rougher than the closest ones must be closer.
+    # fits. A match that is far weaker or stronger than the closest ones must be closer.
     trust = (matches.distance + TOLERANCE) ** -4.0  # a few true cycles outvote many chance ones
-    excess = np.maximum(
-        np.abs(matches.log_strength - weighted_median(matches.log_strength, trust)),
-        matches.log_roughness - weighted_median(matches.log_roughness, trust),
-    )
-    distance = matches.distance * np.maximum(excess / np.log(_USUAL_FACTOR), 1) ** 2
-    even, alone = (np.take(level, matches.kind, mode="clip") for level in levels)
-    return (even - distance) / (even - alone)
+    excess = matches.log_size - weighted_median(matches.log_size, trust)
+    distance = matches.distance * (1 + (excess / np.log(_ODD_SIZE)) ** 2)
+    return Levels(*(np.take(level, matches.kind, mode="clip") for level in levels)).gain(distance)

@@ -23,10 +23,9 @@ class Recording:
     source: NDArray[Any]  # (length, channels), of any real type, with NaN in its gaps
     has_channel_axis: bool
     names: Names
-    units: Floats  # for each channel, the power of two that `read` divides by
+    units: Floats  # each channel's range, which `read` divides by; 1 if constant, NaN if all NaN
     block_size: int
-    ranges: Floats  # (blocks, channels): the largest value less the smallest, or 0 in a gap
-    spans: Floats  # each whole channel's range, in `units`; NaN if it is all NaN
+    movement: Floats  # each block's sum of squared ranges, in `units`; 0 in a gap
 
     def __len__(self) -> int:
         return len(self.source)
@@ -57,12 +56,12 @@ class Recording:
         total = len(self) // step
         if total <= count * n_rows:
             return self.read(0, total, step), np.arange(total) * step
-        movement = (self.ranges / np.maximum(self.ranges.max(axis=0), 1e-300)) ** 2
-        weights = movement.sum(axis=1)
-        busy = count // 4
-        centres = np.r_[_quantiles(weights > 0, count - busy), _quantiles(weights, busy)]
-        starts = np.sort(centres * self.block_size / step - n_rows / 2).clip(0, total - n_rows)
-        starts = starts.astype(np.intp)
+        moving = self.movement > 0
+        below = np.cumsum(np.r_[0, 3 * moving / moving.sum() + self.movement / self.movement.sum()])
+        centres = np.interp(
+            (np.arange(count) + 0.5) / count * below[-1], below, np.arange(len(below))
+        )
+        starts = (centres * self.block_size / step - n_rows / 2).clip(0, total - n_rows).astype(int)
         apart = np.diff(starts) > n_rows
         values, times = [], []
         for start, last in zip(starts[np.r_[True, apart]], starts[np.r_[apart, True]], strict=True):
@@ -71,22 +70,15 @@ class Recording:
         return np.concatenate(values), np.concatenate(times)
 
 
-def _quantiles(weights: NDArray[Any], count: int) -> Floats:
-    """Give `count` places, in blocks, that part the weights into equal shares."""
-    totals = np.r_[0, np.cumsum(weights)]
-    return np.interp((np.arange(count) + 0.5) / count * totals[-1], totals, np.arange(len(totals)))
-
-
 def check_recording(x: Any, n_channels: int | None = None, like: Names = NO_NAMES) -> Recording:
     """Check a recording, which must have `n_channels` if that is given. An array is not copied."""
     source, has_channel_axis, names = read_recording(sole_series(x), n_channels, like)
     block_size = max(len(source) // _SURVEY_BLOCKS, 64)  # a block needs samples to have a range
     lows, highs = extremes(source, block_size)
-    sizes = np.fmax.reduce(np.fmax(-lows, highs), initial=0)
-    units = np.ldexp(1.0, np.frexp(sizes)[1])
-    spans = np.maximum((np.fmax.reduce(highs) - np.fmin.reduce(lows)) / units, 1e-150)
-    ranges = np.nan_to_num(highs - lows)
-    return Recording(source, has_channel_axis, names, units, block_size, ranges, spans)
+    units = np.fmax.reduce(highs) - np.fmin.reduce(lows)
+    units[units == 0] = 1
+    movement = np.nansum(((highs - lows) / units) ** 2, axis=1)
+    return Recording(source, has_channel_axis, names, units, block_size, movement)
 
 
 def extremes(source: NDArray[Any], block_size: int) -> tuple[Floats, Floats]:

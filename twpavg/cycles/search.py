@@ -7,16 +7,14 @@ import numpy as np
 from .._data.series import Floats
 from .._utils.parallel import Runner
 from .matching import LONGEST_JOIN, MAX_DISTANCE, Matches, match
-from .noise import level_of, matches_in, plain_noise
+from .noise import noise_level, plain_noise
 from .objective import TOLERANCE, Levels, choose, template_cost
 from .recording import PIECE_VALUES, Recording
-from .slopes import REACH, recording_slopes, step_for, template_slopes
+from .slopes import recording_slopes, step_for, template_slopes
 from .template import as_rows
 
 PIECE_ROWS = 1 << 15  # about 400 cycles, beside which the margins cost little
-
-_MARGIN = REACH + 15
-"""Periods read on either side of a piece. Best paths from any two starts merge well within it."""
+_MARGIN = 20  # periods on either side of a piece: features reach 5, and best paths soon merge
 
 
 class Search(NamedTuple):
@@ -53,9 +51,9 @@ class Search(NamedTuple):
         firsts = range(0, n_rows, size)
         firsts = firsts[:: -(-len(firsts) // (most_pieces or len(firsts)))]
         matches = _stitched(runner.map(search, firsts, "Finding cycles"), length)
-        chance = [matches_in(plain_noise(length), shape, self.weights) for shape in shapes]
-        levels = np.array([(level_of(c) + TOLERANCE, level_of(c, 0)) for c in chance])
-        cycles, gain = choose(matches, Levels(*levels.T + max(self.max_distance - MAX_DISTANCE, 0)))
+        levels = np.array([noise_level(plain_noise(length), s, self.weights) for s in shapes])
+        levels += max(self.max_distance - MAX_DISTANCE, 0)
+        cycles, gain = choose(matches, Levels(levels + TOLERANCE, levels - TOLERANCE))
         is_real = gain > template_cost(len(cycles.start))  # long noise has a few chance runs
         cycles = cycles.joined().take(is_real & (cycles.distance <= self.max_distance))
         searched = sum(min(size * step, len(recording) - first * step) for first in firsts)
@@ -69,7 +67,7 @@ def _stitched(pieces: list[Matches], length: int) -> Matches:
     Two pieces can disagree where a signal has two equally good readings, as when the template
     holds two equal cycles. The earlier piece then has its way.
     """
-    matches = Matches.concatenated(pieces)
+    matches = Matches(*map(np.concatenate, zip(*pieces, strict=True)))
     rest = matches.start - np.r_[0, matches.stop][:-1]
     matches = matches._replace(joinable=matches.joinable & (rest <= LONGEST_JOIN * length))
     return matches.take(rest >= 0)

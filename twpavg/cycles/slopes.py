@@ -7,15 +7,12 @@ period, so the sampling rate drops out too.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, grey_opening
 
 from .._data.series import Floats
 
 ROWS_A_PERIOD = 64
 """Samples are averaged into rows, as many to a row as leaves at least this many in a period."""
-
-REACH = 3
-"""No feature depends on values that are more than this many periods away."""
 
 FINE, COARSE = 1 / ROWS_A_PERIOD, 1 / 16
 """The SDs of the smoothing, in periods: one keeps a QRS complex, and one only the broad waves."""
@@ -37,16 +34,17 @@ def step_for(period: float) -> int:
     return max(int(period // ROWS_A_PERIOD), 1)
 
 
-def by_channel(weights: Floats) -> Floats:
-    """Add up the weights of each channel's two features."""
-    return weights.reshape(2, -1).sum(axis=0)
+def as_weights(shares: Floats) -> Floats:
+    """Scale each feature's share so that they add up to 1. If none has any, all count alike."""
+    shares = np.maximum(shares, 1e-9)
+    return shares / shares.sum()
 
 
 def recording_slopes(values: Floats, period: float) -> Slopes:
     """Describe rows of a recording whose period is about so many rows."""
     changes = np.diff(values, axis=0, append=values[-1:])
     changes[-1] = changes[max(len(changes) - 2, 0)]  # or any drift would seem to stop there
-    missing = np.isnan(changes).any(axis=1)
+    missing = np.isnan(changes.sum(axis=1))
     changes[missing] = 0
 
     # A triangle that spans two periods averages a periodic signal to a constant.
@@ -62,6 +60,10 @@ def recording_slopes(values: Floats, period: float) -> Slopes:
     slopes = _smoothed(changes, period, "nearest")
     floor = np.tile(np.fmax(_ROUNDING * np.abs(values), 1e-150), 2)
     strength = np.maximum(np.sqrt(local_mean(slopes**2)), floor)
+    # One strong beat would scale its neighbours down, so peaks as narrow as its own are cut, by up
+    # to a half. A match may be far stronger than its template, but not far weaker.
+    level = grey_opening(np.where(missing[:, None], np.inf, strength), (2 * width + 1, 1))
+    strength = level.clip(strength / 2, strength)
     slopes /= strength
     slopes[missing] = np.nan
     return Slopes(slopes, strength, changes)
@@ -82,13 +84,9 @@ def _triangle_sums(rows: Floats, width: int) -> Floats:
 
 def template_slopes(cycle: Floats, period: float | None = None) -> Floats:
     """Describe the rows of one cycle, whose end leads back to its start."""
-    slopes = cycle_slopes(cycle / np.maximum(np.ptp(cycle, axis=0), 1e-300), period or len(cycle))
+    changes = (np.roll(cycle, -1, axis=0) - cycle) / np.maximum(np.ptp(cycle, axis=0), 1e-300)
+    slopes = _smoothed(changes, period or len(cycle), "wrap")
     return slopes / np.maximum(np.sqrt(np.mean(slopes**2, axis=0)), 1e-150)
-
-
-def cycle_slopes(cycle: Floats, period: float) -> Floats:
-    """Give the fine and coarse slopes of one cycle, in its own units."""
-    return _smoothed(np.roll(cycle, -1, axis=0) - cycle, period, "wrap")
 
 
 def _smoothed(changes: Floats, period: float, mode: str) -> Floats:
