@@ -94,6 +94,7 @@ def _parts_of_a_cycle(rhythm: Rhythm) -> int:
         rows = np.arange(len(start) - 3 * parts)[:, None] + np.arange(3 * parts + 1)
         turns = measures[rows[joinable[rows].all(axis=1)]]
         if len(turns) >= 3 * parts:
+            # Quartiles, so that most turns must agree, and a few odd cycles do not matter.
             within = np.quantile(np.ptp(turns[:, :parts], axis=1), 0.25, axis=0)
             between = np.quantile(np.ptp(turns[:, ::parts], axis=1), 0.75, axis=0)
             if (within > between + _LEAST_ALTERNATION).any():

@@ -52,6 +52,7 @@ class Recording:
         Most are spread evenly, and a quarter go where the recording moves most. So neither a long
         rest nor a violent artefact can take them all.
         """
+        # Many channels allow fewer excerpts, down to three spread evenly and one that moves most.
         count = min(count, max(PIECE_VALUES // (n_rows * self.n_channels), 4))
         total = len(self) // step
         if total <= count * n_rows:

@@ -21,7 +21,7 @@ def mean_of(cycles: list[Floats], log_sizes: Floats) -> Floats:
     data = Dataset.from_packed(Packed.from_list(cycles), "cycles")
     weights = np.exp(-np.maximum(log_sizes - np.median(log_sizes), 0))
     # What the distance smooths away, such as mains hum, must not be aligned into the template.
-    options = {"smoothing": max(FINE * data.lengths.mean(), 0.5)}
+    options = {"smoothing": max(FINE * data.lengths.mean(), 0.5)}  # less would smooth nothing
     settings = RobustSettings.of(options, DEFAULT_THRESHOLD, stiffness=1)
     moments = robust_mean_in_memory(data, weights, settings, Runner()).moments
     return closed(moments.mean_and_spreads()[0], keep_edge=False)
