@@ -100,13 +100,14 @@ def _seeds(excerpts: Excerpts, weights: Floats, room: Floats) -> list[Floats]:
 def adapted(recording: Recording, template: Floats, period: float) -> tuple[Floats, Floats]:
     """Give a user's template and its features' weights, as its cycles in a recording suggest."""
     step = step_for(period)
-    weights = as_weights(np.sign(np.ptp(template_slopes(as_rows(template, period, step)), axis=0)))
+    rows = as_rows(template, period, step)
+    weights = as_weights(np.sign(np.ptp(template_slopes(rows), axis=0)))
     if len(recording) < FEWEST_CYCLES * period or not recording.movement.any():
         return template, weights
     excerpts = Excerpts.of(recording, period)
     # A channel of noise can hide every match, so start from those that repeat by themselves.
     trial = as_weights(weights * excerpts.self_similarity())
-    rhythm = Rhythm.of(excerpts, [as_rows(template, period, step)], trial)
+    rhythm = Rhythm.of(excerpts, [rows], trial)
     # A large step from its end to its start is an edge, unless it fits better as a steep drift.
     if not np.array_equal(level := closed(template, keep_edge=False), closed(template)):
         other = Rhythm.of(excerpts, [as_rows(level, period, step)], trial)

@@ -51,7 +51,8 @@ class Search(NamedTuple):
         firsts = range(0, n_rows, size)
         firsts = firsts[:: -(-len(firsts) // (most_pieces or len(firsts)))]
         matches = _stitched(runner.map(search, firsts, "Finding cycles"), length)
-        levels = np.array([noise_level(plain_noise(length), s, self.weights) for s in shapes])
+        noise = plain_noise(length)
+        levels = np.array([noise_level(noise, shape, self.weights) for shape in shapes])
         levels += max(self.max_distance - MAX_DISTANCE, 0)
         cycles, gain = choose(matches, Levels(levels + TOLERANCE, levels - TOLERANCE))
         is_real = gain > template_cost(len(cycles.start))  # long noise has a few chance runs
